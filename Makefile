@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book test lint page lab clean
+
+# Always from clean: an incremental build misses changes to the package and can hide a failed cell.
+book: $(READY)
+	rm -rf _build
+	$(BIN)/jupyter-book build . -W --keep-going
+
+test: lint book
+	$(BIN)/pytest
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Run one page and print its text output: make page PAGE=book/primer/bits.md
+page: $(READY)
+	$(BIN)/python -m fractalbook._publishing.run_page $(PAGE)
+
+lab: $(READY)
+	$(BIN)/jupyter lab book --LabApp.default_url=/lab/tree/index.md?factory=Notebook
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements.txt
+	$(BIN)/pip install --quiet --no-deps -e .
+	touch $@

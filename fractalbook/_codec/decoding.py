@@ -1,0 +1,144 @@
+"""From a file to a picture, or to the codes and the bit counts inside it."""
+
+import math
+import numbers
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fractalbook._codec.colour import Colour, join_planes, plane_shapes
+from fractalbook._codec.container import Header, unpack
+from fractalbook._codec.tiles import Tile, tile_shape, tiles
+from fractalbook._errors import FractalbookError, check_size, unknown
+from fractalbook._progress import progress
+from fractalbook._types import Array, Pixels, Shape
+from fractalbook.coders._base import Code
+from fractalbook.coders._registry import coder_numbered
+from fractalbook.entropy import Reader
+
+ZOOMS = (0.25, 0.5, 1, 2, 4)
+
+
+class _Part(NamedTuple):
+    plane: int
+    tile: Tile
+    code: Code
+    bits: dict[str, int]
+
+
+def _parts(header: Header, payloads: list[bytes]) -> Iterator[_Part]:
+    coder, shapes = coder_numbered(header.coder), plane_shapes(header.shape, header.colour)
+    places = [(plane, tile) for plane, shape in enumerate(shapes) for tile in tiles(shape)]
+    for (plane, tile), payload in zip(places, payloads, strict=True):
+        reader = Reader(payload)
+        code = coder.read(reader, tile_shape(tile))
+        reader.finish()
+        yield _Part(plane, tile, code, reader.bits)
+
+
+def _zoomed(shape: Shape, zoom: float) -> Shape:
+    return math.ceil(shape[0] * zoom), math.ceil(shape[1] * zoom)
+
+
+def decode(data: bytes, zoom: float = 1) -> Pixels:
+    """Turn the bytes of a .fbk file into a picture.
+
+    Parameters
+    ----------
+    data : bytes
+    zoom : {0.25, 0.5, 1, 2, 4}
+        Run the code itself at this many times the original size. Sides are rounded up.
+
+    Returns
+    -------
+    ndarray of uint8
+        Shape (H, W) or (H, W, 3), as the original's.
+
+    Raises
+    ------
+    FractalbookError
+        If the file is foreign, truncated, damaged or from a newer release, or if the result
+        would be over 100 megapixels.
+    """
+    if isinstance(zoom, bool) or not isinstance(zoom, numbers.Real) or zoom not in ZOOMS:
+        raise unknown("zoom", zoom, ZOOMS)
+    zoom = float(zoom)
+    header, payloads = unpack(data)
+    check_size(*_zoomed(header.shape, zoom), f"the picture at zoom {zoom:g}")
+    shapes = plane_shapes(header.shape, header.colour)
+    zooms = [zoom, *[2 * zoom if zoom < 1 else zoom] * 2]  # zoomed out, chroma can match luma
+    planes: list[Array] = [
+        np.empty(_zoomed(shape, scale), np.float32)
+        for shape, scale in zip(shapes, zooms, strict=False)
+    ]
+    parts = _parts(header, payloads)
+    for _ in progress(payloads, "decoding", "tile"):
+        plane, tile, code, _bits = next(parts)
+        scale = zooms[plane]
+        top, left = (round(side.start * scale) for side in tile)
+        height, width = _zoomed(tile_shape(tile), scale)
+        planes[plane][top : top + height, left : left + width] = code.render(scale)[:height, :width]
+        code._mend_seams(planes[plane], tile, scale)
+    return join_planes(header.colour, planes)
+
+
+def read_code(data: bytes, *, plane: int = 0, tile: int = 0) -> Code:
+    """The code object inside a file, for looking at what the coder chose.
+
+    Planes are luma and then, in colour, Cb and Cr. Tiles are counted row by row; a picture
+    with both sides under 768 pixels has just one.
+    """
+    codes = [part.code for part in _parts(*unpack(data)) if part.plane == plane]
+    if tile not in range(len(codes)):
+        raise FractalbookError(f"the file has no tile {tile!r} in plane {plane!r}")
+    return codes[tile]
+
+
+@dataclass(frozen=True)
+class FileInfo:
+    """What `info` finds in a file."""
+
+    width: int
+    height: int
+    channels: int
+    coder: str
+    version: int
+    """The version of the file format."""
+    tiles: int
+    """The number of tiles in the largest plane."""
+    bytes: int
+    bits: dict[str, int]
+    """Where the bits go, by field. They add up to the whole file."""
+
+    @property
+    def ratio(self) -> float:
+        """Height × width × channels over the file's bytes."""
+        return self.height * self.width * self.channels / self.bytes
+
+    @property
+    def bpp(self) -> float:
+        """The file's bits per pixel."""
+        return 8 * self.bytes / (self.height * self.width)
+
+
+def info(data: bytes) -> FileInfo:
+    """Check a file and describe it, without decoding its picture."""
+    header, payloads = unpack(data)
+    size = memoryview(data).nbytes
+    bits = Counter({"header": 8 * (size - sum(map(len, payloads)))})
+    for part in _parts(header, payloads):
+        bits.update(part.bits)
+    bits["padding"] = 8 * size - bits.total()
+    return FileInfo(
+        width=header.shape[1],
+        height=header.shape[0],
+        channels=1 if header.colour is Colour.GREY else 3,
+        coder=coder_numbered(header.coder).name,
+        version=header.version,
+        tiles=len(tiles(header.shape)),
+        bytes=size,
+        bits=dict(bits),
+    )

@@ -1,0 +1,74 @@
+"""From a picture to a file."""
+
+from numpy.typing import ArrayLike
+
+from fractalbook._codec.colour import CHROMA_WEIGHT, split_planes
+from fractalbook._codec.container import Header, pack
+from fractalbook._codec.rate import budget_for, fit
+from fractalbook._codec.tiles import tiles
+from fractalbook._images import as_image
+from fractalbook._progress import progress
+from fractalbook.coders._base import Code
+from fractalbook.coders._registry import coder_named
+
+
+def encode(
+    image: ArrayLike,
+    coder: str | None = None,
+    *,
+    ratio: float | None = None,
+    bpp: float | None = None,
+    max_bytes: int | None = None,
+    **options: object,
+) -> bytes:
+    """Compress a picture to the bytes of a .fbk file.
+
+    Parameters
+    ----------
+    image : array, (H, W) or (H, W, channels)
+        Grey or RGB, of up to 100 megapixels, in any memory layout. A second or fourth channel
+        is alpha, and is laid over white. White is 255 for uint8, 65535 for uint16, True for
+        booleans and 1 for floats; other integers are read as uint8. Values outside that range
+        are an error, and never clipped.
+    coder : str, optional
+        A name that `fractalbook coders` lists. The default is the release's best all-round
+        coder, so name one whenever you pass options.
+    ratio, bpp, max_bytes : number, optional
+        At most one target: H × W × channels over the file's bytes, the file's bits per pixel,
+        or its bytes. The file never exceeds the target, and fills at least 97% of it if the
+        coder has a use for the bytes. With no target, the coder's options set the quality.
+    **options
+        The coder's own options.
+
+    Raises
+    ------
+    FractalbookError
+        For a bad picture, coder, option or target. If the target is out of the coder's reach,
+        the message gives the smallest size that is not.
+    """
+    chosen = coder_named(coder)
+    settings = chosen.options._from_mapping(options)
+    pixels = as_image(image)
+    budget = budget_for(pixels, ratio, bpp, max_bytes)
+    colour, planes = split_planes(pixels)
+    header = Header(chosen.number, colour, planes[0].shape)
+
+    def file_of(codes: list[Code]) -> bytes:
+        return pack(header, [code._bytes for code in codes])
+
+    parts = [
+        (plane[tile], CHROMA_WEIGHT if index else 1)
+        for index, plane in enumerate(planes)
+        for tile in tiles(plane.shape)
+    ]
+    searches = (
+        (chosen.search(part, settings), weight)
+        for part, weight in progress(parts, "searching", "tile")
+    )
+    if budget is None:
+        codes = [search.code() for search, _ in searches]
+    else:
+        codes = fit(list(searches), budget, lambda codes: len(file_of(codes)))
+    for code in codes:
+        code._check()
+    return file_of(codes)

@@ -1,0 +1,30 @@
+"""The one error that bad input raises, and the checks that several layers share."""
+
+from collections.abc import Iterable
+
+MAX_PIXELS = 100_000_000
+
+
+class FractalbookError(ValueError):
+    """Bad input: a picture, file, option or budget that cannot be used. Says why in one line."""
+
+    __module__ = "fractalbook"
+
+
+def unknown(kind: str, name: object, valid: Iterable[object]) -> FractalbookError:
+    """The error for a name that is not among the valid ones."""
+    return FractalbookError(f"unknown {kind} {name!r}; choose from {', '.join(map(str, valid))}")
+
+
+def damaged(cause: str) -> FractalbookError:
+    """The error for a file whose contents make no sense."""
+    return FractalbookError(f"the file is damaged: {cause}")
+
+
+def check_size(height: int, width: int, what: str) -> None:
+    """Refuse a picture past the limit. Call this before taking memory for it."""
+    if height * width > MAX_PIXELS:
+        raise FractalbookError(
+            f"{what} is {width} x {height} pixels, "
+            f"over the limit of {MAX_PIXELS // 10**6} megapixels"
+        )

@@ -1,0 +1,57 @@
+"""Reading and writing files, with plain errors and never a half-written result."""
+
+import os
+import secrets
+import shutil
+from pathlib import Path
+from typing import BinaryIO
+
+from fractalbook._errors import FractalbookError
+
+FilePath = str | os.PathLike[str]
+
+
+def quoted(path: FilePath) -> str:
+    """A file's name for a message; it stays on one line whatever the name holds."""
+    return repr(os.fspath(path))
+
+
+def open_file(path: FilePath) -> BinaryIO:
+    """Open a file for reading."""
+    if not isinstance(path, str | os.PathLike):
+        raise FractalbookError(f"expected the name of a file, not {type(path).__name__}")
+    try:
+        return open(path, "rb")
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise FractalbookError(f"cannot read {quoted(path)}: {cause}") from None
+
+
+def check_writable(path: FilePath) -> None:
+    """Refuse an output path that is bound to fail, before long work is spent on it."""
+    if os.path.isdir(path):
+        raise FractalbookError(f"cannot write {quoted(path)}: it is a folder")
+    if not os.path.isdir(Path(path).parent):
+        raise FractalbookError(f"cannot write {quoted(path)}: its folder does not exist")
+    if os.path.exists(path) and not os.access(path, os.W_OK):
+        raise FractalbookError(f"cannot write {quoted(path)}: it is read-only")
+
+
+def write_file(path: FilePath, data: bytes) -> None:
+    """Write a whole file, or leave what was there untouched."""
+    check_writable(path)
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".fractalbook-{secrets.token_hex(8)}")
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or device is not replaced
+            Path(path).write_bytes(data)
+            return
+        try:
+            draft.write_bytes(data)
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise FractalbookError(f"cannot write {quoted(path)}: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""Turning the book's sources into a site."""

@@ -1,0 +1,21 @@
+"""Block maps, which every block coder produces, and the parts from which one is searched."""
+
+from fractalbook._images import cut_blocks, join_blocks, shrink, to_pixels
+from fractalbook.blocks._isometries import ISOMETRY_NAMES, canonical_isometry, orient
+from fractalbook.blocks._map import BlockMap
+from fractalbook.blocks._pools import DomainPool
+from fractalbook.blocks._search import Matches, best_matches
+
+__all__ = [
+    "ISOMETRY_NAMES",
+    "BlockMap",
+    "DomainPool",
+    "Matches",
+    "best_matches",
+    "canonical_isometry",
+    "cut_blocks",
+    "join_blocks",
+    "orient",
+    "shrink",
+    "to_pixels",
+]

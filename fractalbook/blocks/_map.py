@@ -1,0 +1,195 @@
+"""The block map: a picture described as shrunken, turned and shaded pieces of itself."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fractalbook._errors import FractalbookError, check_size, unknown
+from fractalbook._images import pad, shrink
+from fractalbook._iteration import TOLERANCE, fixed_point
+from fractalbook._jit import kernel
+from fractalbook._types import Array, Floats, Ints, Shape
+from fractalbook.blocks._isometries import STEPS
+
+
+@dataclass(frozen=True, eq=False)
+class BlockMap:
+    """A map from pictures to pictures that fills each range from its domain (Jacquin, eq. 5).
+
+    Each row of the arrays is one rectangular piece. Its domain, twice as large each way, is
+    shrunk by averaging, turned by an isometry, multiplied by a scale and raised by an offset.
+    A range of another shape is several pieces with one label.
+
+    Parameters
+    ----------
+    shape : (int, int)
+        The height and width of the pictures.
+    ranges : (n, 4) integers
+        Top, left, height and width of each piece. Together they cover every pixel once.
+    domains : (n, 2) integers
+        Top and left of each piece's domain. A domain wraps round the picture's borders.
+    isometries : (n,) integers from 0 to 7
+    scales, offsets : (n,) floats
+        The luminance maps. A piece whose scale is zero is flat, and its domain plays no part.
+    labels : (n,) integers, optional
+        The range, numbered from 0, to which each piece belongs. By default each is its own.
+    """
+
+    shape: Shape
+    ranges: Ints
+    domains: Ints
+    isometries: Ints
+    scales: Floats
+    offsets: Floats
+    labels: Ints = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        count = len(self.ranges)
+        if self.labels is None:
+            object.__setattr__(self, "labels", np.arange(count))
+        for name, kind, shape in (
+            ("ranges", np.int64, (count, 4)),
+            ("domains", np.int64, (count, 2)),
+            ("isometries", np.int64, (count,)),
+            ("scales", np.float64, (count,)),
+            ("offsets", np.float64, (count,)),
+            ("labels", np.int64, (count,)),
+        ):
+            array = np.array(getattr(self, name), kind, order="C")
+            if array.shape != shape:
+                raise FractalbookError(f"{name} must have shape {shape}, not {array.shape}")
+            array.flags.writeable = False  # the kernels rely on the checks made here
+            object.__setattr__(self, name, array)
+        object.__setattr__(self, "shape", tuple(map(int, self.shape)))
+        check_size(*self.shape, "the block map")
+        if np.any((self.isometries < 0) | (self.isometries > 7)):
+            raise FractalbookError("isometries are numbered 0 to 7")
+        corner, extent = self.ranges[:, :2], self.ranges[:, 2:]
+        inside = np.all((corner >= 0) & (extent > 0) & (extent <= self.shape - corner))
+        area = self.shape[0] * self.shape[1]
+        if not (count and inside and extent.prod(1).sum() == area and self._pieces.min() >= 0):
+            raise FractalbookError("the ranges must cover every pixel of the picture exactly once")
+
+    @cached_property
+    def _pieces(self) -> Array:
+        pieces = np.full(self.shape, -1, np.int32)
+        _paint(pieces, self.ranges)
+        return pieces
+
+    @property
+    def partition(self) -> Ints:
+        """For every pixel, the label of its range."""
+        return self.labels[self._pieces]
+
+    @property
+    def domain_rectangles(self) -> Ints:
+        """Top, left, height and width of each piece's domain."""
+        extent = self.ranges[:, 2:]
+        turned = np.where(STEPS[self.isometries, 2:], extent[:, ::-1], extent)
+        return np.hstack([self.domains, 2 * turned])
+
+    def apply(self, picture: ArrayLike) -> Floats:
+        """The picture's collage: one application of the map. Nothing is rounded or clipped."""
+        source = np.ascontiguousarray(picture, float)
+        if source.shape != self.shape:
+            raise FractalbookError(f"the map is for shape {self.shape}, not {source.shape}")
+        collage = np.empty(self.shape)
+        _apply(source, collage, self.ranges, self._walks, self.scales, self.offsets)
+        return collage
+
+    @cached_property
+    def _walks(self) -> Ints:
+        """Where each piece's first pixel is read, and the moves for a step down and across."""
+        steps, boxes = STEPS[self.isometries], self.domain_rectangles
+        first = boxes[:, :2] % self.shape + steps[:, :2] * (boxes[:, 2:] - 2)
+        moves = 2 - 4 * steps[:, :2]
+        down = np.where(steps[:, 2:], (0, 1), (1, 0))
+        return np.hstack([first, moves * down, moves * (1 - down)])
+
+    def linear_part(self) -> "BlockMap":
+        """The same map without its offsets: L in Jacquin's eq. 32."""
+        return replace(self, offsets=np.zeros_like(self.offsets))
+
+    def iterates(self, start: ArrayLike = 0.0) -> Iterator[Floats]:
+        """The start, a picture or one grey level, and then each collage of the last, for ever."""
+        picture = np.array(start, float) if np.ndim(start) else np.full(self.shape, start, float)
+        while True:
+            yield picture
+            picture = self.apply(picture)
+
+    def zoomed(self, zoom: float) -> "BlockMap":
+        """The same code for pictures `zoom` times as large. Every corner must land on a pixel."""
+        if not (zoom > 0 and self._lands_on_pixels(zoom)):
+            raise FractalbookError(f"at zoom {zoom} the blocks would not be whole pixels")
+        shape = round(self.shape[0] * zoom), round(self.shape[1] * zoom)
+        ranges, domains = ((part * zoom).astype(np.int64) for part in (self.ranges, self.domains))
+        return replace(self, shape=shape, ranges=ranges, domains=domains)
+
+    def _lands_on_pixels(self, zoom: float) -> bool:
+        spacing = np.gcd.reduce(np.append(self.ranges, self.domains[self.scales != 0]))
+        return float(spacing * zoom).is_integer()
+
+    def attractor(self, zoom: float = 1, tolerance: float = TOLERANCE) -> Floats:
+        """The picture that the map leaves unchanged, at `zoom` times its size.
+
+        Iteration stops when no pixel moves by more than `tolerance`. Where a small zoom would
+        split pixels, the attractor at twice that zoom is averaged, which by the zoom theorem is
+        the same thing.
+
+        Raises
+        ------
+        FractalbookError
+            If the iteration does not converge.
+        """
+        if 0 < zoom < 1 and not self._lands_on_pixels(zoom):
+            return shrink(pad(self.attractor(2 * zoom, tolerance), 2))
+        resized = self if zoom == 1 else self.zoomed(zoom)
+        return fixed_point(resized.apply, np.full(resized.shape, 128.0), tolerance)
+
+    def contractivity(self, norm: str = "max") -> float:
+        """The most by which the map can stretch the distance between two pictures.
+
+        In the norm "max" this is the largest scale. In the norm "rms" its square is the largest
+        sum of scale² / 4 over the domains that share a pixel; that is exact when all domains
+        start on even pixels, and an upper bound otherwise.
+        """
+        if norm == "max":
+            return float(np.abs(self.scales).max())
+        if norm != "rms":
+            raise unknown("norm", norm, ("max", "rms"))
+        load = np.zeros(self.shape)
+        for (top, left, height, width), scale in zip(
+            self.domain_rectangles, self.scales, strict=True
+        ):
+            rows, columns = np.ogrid[top : top + height, left : left + width]
+            np.add.at(load, (rows % self.shape[0], columns % self.shape[1]), scale**2 / 4)
+        return float(np.sqrt(load.max()))
+
+
+@kernel
+def _paint(pieces: Array, ranges: Ints) -> None:
+    for piece in range(len(ranges)):
+        top, left, height, width = ranges[piece]
+        pieces[top : top + height, left : left + width] = piece
+
+
+@kernel
+def _apply(
+    source: Floats, collage: Floats, ranges: Ints, walks: Ints, scales: Floats, offsets: Floats
+) -> None:
+    rows, columns = source.shape
+    for piece in range(len(ranges)):
+        top, left, height, width = ranges[piece]
+        first_y, first_x, down_y, down_x, across_y, across_x = walks[piece]
+        weight, offset = scales[piece] / 4, offsets[piece]
+        for i in range(height):
+            for j in range(width):
+                y, x = first_y + i * down_y + j * across_y, first_x + i * down_x + j * across_x
+                y1, x1 = y + 1, x + 1
+                if y1 >= rows or x1 >= columns:
+                    y, y1, x, x1 = y % rows, y1 % rows, x % columns, x1 % columns
+                total = source[y, x] + source[y, x1] + source[y1, x] + source[y1, x1]
+                collage[top + i, left + j] = weight * total + offset

@@ -1,0 +1,135 @@
+"""Choosing a quadtree: match every square once, then decide which ones to keep."""
+
+from dataclasses import fields
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fractalbook._images import as_grey, pad
+from fractalbook._types import Bools, Floats, Ints, Pixels
+from fractalbook.blocks import Matches, best_matches
+from fractalbook.blocks._search import flat_matches
+from fractalbook.coders import _base
+from fractalbook.coders.quadtree._code import LIMIT_BITS, QuadtreeCode, bits_for, pool_sizes
+from fractalbook.coders.quadtree._options import Options
+from fractalbook.coders.quadtree._tree import full_tree
+
+_DEFAULTS = Options()
+_LIMIT_PER_ERROR = 3  # steps taller than this many RMS collage errors are taken for true edges
+
+
+class Search(_base.Search[QuadtreeCode]):
+    """The best map for every square of every size, from which any tree can be cut."""
+
+    def __init__(self, picture: ArrayLike, options: Options = _DEFAULTS) -> None:
+        plane = pad(as_grey(picture), options.smallest)
+        self._options = options
+        self._tree = tree = full_tree(plane.shape, options.smallest, options.largest)
+        self._flat, self._best = self._match_all(plane)
+        # Estimated bits of a leaf. They only steer the choice; sizes are measured on real bytes.
+        flags = (tree.levels < len(tree.sizes) - 1).astype(float)
+        saving = 1.0 if options.entropy_coding else 0.0
+        pools = pool_sizes(tree, options)
+        address = np.log2(np.maximum(pools, 1)) if options.entropy_coding else bits_for(pools)
+        turn = 0 if options.isometries == "none" else 3
+        self._flat_bits = flags + options.offset_bits + (1 if saving else options.scale_bits)
+        self._mapped_bits = flags + options.offset_bits - saving + options.scale_bits + turn
+        self._mapped_bits += address[tree.levels]
+
+    def code(self, coarseness: float | None = None) -> QuadtreeCode:
+        """The code for a slope or, when splitting by threshold, for a mean squared error."""
+        options = self._options
+        if options.split == "threshold":
+            return self._split_above(options.threshold**2 if coarseness is None else coarseness)
+        return self._prune(options.slope if coarseness is None else coarseness)
+
+    def _split_above(self, mean_squared_error: float) -> QuadtreeCode:
+        """From the top down, split each square whose best match is too poor."""
+        pixels = self._tree.rectangles[:, 2:].prod(axis=1)
+        poor = self._best.error > mean_squared_error * pixels
+        leaves = self._tree.descend(lambda _, nodes: poor[nodes])
+        return self._assemble(leaves, np.ones(len(self._tree), bool))
+
+    def _prune(self, slope: float) -> QuadtreeCode:
+        """From the bottom up, keep for each square the least error + slope × bits."""
+        tree = self._tree
+        flat = self._flat.error + slope * self._flat_bits
+        mapped = self._best.error + slope * self._mapped_bits
+        cost, split = np.minimum(flat, mapped), np.zeros(len(tree), bool)
+        for level in reversed(range(len(tree.sizes) - 1)):
+            nodes = tree.spans[level]
+            as_children = tree.sum_children(cost, level) + slope  # one bit says "split"
+            split[nodes] = as_children < cost[nodes]
+            cost[nodes] = np.minimum(cost[nodes], as_children)
+        return self._assemble(tree.descend(lambda _, nodes: split[nodes]), mapped < flat)
+
+    def _refine(self, code: QuadtreeCode, spare_bits: float) -> QuadtreeCode | None:
+        """Give flat leaves their domains, or split leaves into flat or mapped children."""
+        tree, leaves = self._tree, code._leaves
+        errors = np.where(code._mapped, self._best.error[leaves], self._flat.error[leaves])
+        bits = np.where(code._mapped, self._mapped_bits[leaves], self._flat_bits[leaves])
+        gains = errors - np.stack(
+            [
+                self._best.error[leaves],
+                self._over_children(self._best.error)[leaves],
+                self._over_children(self._flat.error)[leaves],
+            ]
+        )
+        costs = -bits + np.stack(
+            [
+                self._mapped_bits[leaves],
+                self._over_children(self._mapped_bits)[leaves] + 1,
+                self._over_children(self._flat_bits)[leaves] + 1,
+            ]
+        )
+        bought = _base.best_buys(gains.ravel(), costs.ravel(), spare_bits)
+        if not len(bought):
+            return None
+        moves, which = np.divmod(bought, len(leaves))
+        which, first = np.unique(which, return_index=True)  # one move for each leaf
+        nodes, moves = leaves[which], moves[first]
+        mapped = np.isin(tree.parents, nodes[moves == 1])
+        mapped[leaves[code._mapped]] = mapped[nodes[moves == 0]] = True
+        children = np.flatnonzero(np.isin(tree.parents, nodes[moves > 0]))
+        return self._assemble(np.union1d(np.setdiff1d(leaves, nodes[moves > 0]), children), mapped)
+
+    def _over_children(self, values: Floats) -> Floats:
+        """Each node's total over its children; infinite for the smallest, which have none."""
+        totals = np.full(len(self._tree), np.inf)
+        for level, nodes in enumerate(self._tree.spans[:-1]):
+            totals[nodes] = self._tree.sum_children(values, level)
+        return totals
+
+    def _assemble(self, leaves: Ints, mapped: Bools) -> QuadtreeCode:
+        domain, isometry, scale_index, offset_index, error = (
+            np.where(
+                mapped[leaves], *(getattr(m, f.name)[leaves] for m in (self._best, self._flat))
+            )
+            for f in fields(Matches)
+        )
+        typical = np.sqrt(error.sum() / np.prod(self._tree.shape))
+        limit = min(int(_LIMIT_PER_ERROR * typical), 2**LIMIT_BITS - 1) * self._options.smoothing
+        return QuadtreeCode(
+            domain, isometry, scale_index, offset_index, leaves, self._tree, self._options, limit
+        )
+
+    def _match_all(self, plane: Pixels) -> tuple[Matches, Matches]:
+        """Each node's flat and best match. Nodes are searched in groups of one cropped shape."""
+        tree, options, quantiser = self._tree, self._options, self._options._quantiser
+        groups, flat, best = [], [], []
+        for size, span in zip(tree.sizes.tolist(), tree.spans, strict=True):
+            pool, extents = options._pool(tree.shape, size), tree.rectangles[span, 2:]
+            for extent in np.unique(extents, axis=0):
+                nodes = span.start + np.flatnonzero((extents == extent).all(axis=1))
+                windows = np.lib.stride_tricks.sliding_window_view(plane, tuple(extent))
+                ranges = windows[tree.rectangles[nodes, 0], tree.rectangles[nodes, 1]]
+                groups.append(nodes)
+                flat.append(flat_matches(ranges, quantiser))
+                best.append(best_matches(ranges, plane, pool, quantiser, options.isometries))
+        order = np.argsort(np.concatenate(groups))
+        return _gather(flat, order), _gather(best, order)
+
+
+def _gather(parts: list[Matches], order: Ints) -> Matches:
+    columns = ([getattr(part, f.name) for part in parts] for f in fields(Matches))
+    return Matches(*(np.concatenate(column)[order] for column in columns))

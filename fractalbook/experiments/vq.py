@@ -1,0 +1,100 @@
+"""A small vector quantiser, the relative that Jacquin compares fractal coding with (§V-D)."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fractalbook._errors import FractalbookError
+from fractalbook._images import as_grey, cut_blocks, join_blocks, pad, round_up, to_pixels
+from fractalbook._types import Floats, Ints, Pixels
+from fractalbook.entropy import Reader, Writer
+from fractalbook.experiments._shapes import read_shape, write_shape
+from fractalbook.quantisers import UniformQuantiser
+
+__all__ = ["VectorQuantiser", "lbg", "nearest"]
+
+_MEANS = UniformQuantiser(0, 255, bits=6)
+_AT_ONCE = 1024
+
+
+def nearest(vectors: ArrayLike, codebook: ArrayLike) -> Ints:
+    """For each row of `vectors`, the number of the closest row of `codebook`."""
+    rows, words = np.asarray(vectors, float), np.asarray(codebook, float)
+    half_energies = np.sum(words**2, axis=1) / 2
+    parts = np.array_split(rows, len(rows) // _AT_ONCE + 1)
+    return np.concatenate([np.argmax(part @ words.T - half_energies, axis=1) for part in parts])
+
+
+def lbg(vectors: ArrayLike, bits: int, rounds: int = 8) -> Floats:
+    """Design 2 ** `bits` codewords by the algorithm of Linde, Buzo and Gray.
+
+    Starting from the mean, split every codeword in two; then, for so many `rounds`, give each
+    vector to its nearest codeword and move each codeword to the mean of its vectors. A codeword
+    that nothing chose moves to a badly served vector.
+    """
+    rows = np.asarray(vectors, float)
+    if rows.ndim != 2 or bits < 0 or len(rows) < 2**bits:
+        raise FractalbookError(f"{2**bits} codewords need at least as many rows to train on")
+    codebook, random = rows.mean(axis=0, keepdims=True), np.random.default_rng(0)
+    for _ in range(bits):
+        nudges = 1e-3 * rows.std() * random.standard_normal(codebook.shape)
+        codebook = np.vstack([codebook + nudges, codebook - nudges])
+        for _ in range(rounds):
+            cells = nearest(rows, codebook)
+            counts = np.bincount(cells, minlength=len(codebook))
+            totals = np.column_stack([np.bincount(cells, axis, len(codebook)) for axis in rows.T])
+            codebook = totals / np.maximum(counts, 1)[:, None]
+            worst = np.argsort(-np.sum((rows - codebook[cells]) ** 2, axis=1), kind="stable")
+            codebook[counts == 0] = rows[worst[: np.sum(counts == 0)]]
+    return codebook
+
+
+def _means_and_shapes(picture: Pixels, block: int) -> tuple[Floats, Floats]:
+    vectors = cut_blocks(pad(picture, block), block).reshape(-1, block**2)
+    means = vectors.mean(axis=1)
+    return means, vectors - means[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class VectorQuantiser:
+    """Sends each block as its mean, in 6 bits, and the number of the nearest zero-mean shape.
+
+    Both ends must hold the codebook beforehand, so its size is not counted in the bytes.
+    """
+
+    codebook: Floats
+    """The shapes, as an array of (codewords, block, block)."""
+
+    @classmethod
+    def train(cls, pictures: Iterable[ArrayLike], block: int, bits: int) -> "VectorQuantiser":
+        """Design 2 ** `bits` shapes for the blocks of some grey pictures."""
+        shapes = [_means_and_shapes(as_grey(picture), block)[1] for picture in pictures]
+        return cls(lbg(np.vstack(shapes), bits).reshape(-1, block, block))
+
+    @property
+    def _bits(self) -> int:
+        return (len(self.codebook) - 1).bit_length()
+
+    def encode(self, picture: ArrayLike) -> bytes:
+        """Code a grey picture in fields of fixed length."""
+        grey, block, writer = as_grey(picture), self.codebook.shape[1], Writer()
+        means, shapes = _means_and_shapes(grey, block)
+        write_shape(writer, grey.shape)
+        writer.fixed("means", _MEANS.index(means), _MEANS.bits)
+        writer.fixed("shapes", nearest(shapes, self.codebook.reshape(-1, block**2)), self._bits)
+        return writer.finish()
+
+    def decode(self, data: bytes) -> Pixels:
+        """Look every block up. Nothing is iterated."""
+        reader, block = Reader(data), self.codebook.shape[1]
+        height, width = read_shape(reader)
+        rows, columns = (side // block for side in round_up((height, width), block))
+        means = _MEANS.value(reader.fixed("means", rows * columns, _MEANS.bits))
+        shapes = self.codebook.take(
+            reader.fixed("shapes", rows * columns, self._bits), 0, mode="clip"
+        )
+        reader.finish()
+        blocks = (shapes + means[:, None, None]).reshape(rows, columns, block, block)
+        return to_pixels(join_blocks(blocks)[:height, :width])

@@ -1,0 +1,106 @@
+"""The book's figures: pictures in a row, partitions, arrows from domain to range, and curves."""
+
+from collections.abc import Iterable, Mapping
+
+import matplotlib.pyplot as plt
+import numpy as np
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import Rectangle
+from numpy.typing import ArrayLike
+
+from fractalbook.blocks import BlockMap
+
+__all__ = [
+    "COLOURS",
+    "draw_mapping",
+    "draw_partition",
+    "rate_distortion",
+    "show",
+    "use_style",
+]
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+"""Okabe and Ito's colours, which readers with colour blindness can tell apart."""
+_RANGE_COLOUR, _DOMAIN_COLOUR = COLOURS[4], COLOURS[5]
+_WIDTH = 8.0  # inches: the width of the book's column
+_MARKERS = "osD^vPX"
+
+
+def use_style() -> None:
+    """Give matplotlib the book's look, on a white card that reads well in either theme."""
+    plt.rcParams.update(
+        {
+            "axes.prop_cycle": cycler(color=COLOURS),
+            "axes.spines.right": False,
+            "axes.spines.top": False,
+            "axes.titlesize": 10,
+            "figure.constrained_layout.use": True,
+            "figure.dpi": 110,
+            "figure.facecolor": "white",
+            "figure.figsize": (6.4, 3.4),
+            "font.size": 10,
+            "legend.fontsize": 9,
+            "legend.frameon": False,
+        }
+    )
+
+
+def show(pictures: Mapping[str, ArrayLike], columns: int | None = None) -> list[Axes]:
+    """Draw pictures side by side under their titles, with 0 black and 255 white.
+
+    Returns the axes, one for each picture, for drawing on. Pixel corners are at whole numbers.
+    """
+    arrays = [np.asarray(picture) for picture in pictures.values()]
+    columns = columns or len(arrays)
+    rows, side = -(-len(arrays) // columns), min(_WIDTH / columns, 5)
+    tallest = max(array.shape[0] / array.shape[1] for array in arrays)
+    heading = 0.12 + 0.18 * max(title.count("\n") + 1 for title in pictures)
+    size = (side * columns, rows * (side * tallest + heading))
+    grid = plt.subplots(rows, columns, figsize=size, squeeze=False, layout="constrained")[1]
+    for axes in grid.flat:
+        axes.set_axis_off()
+    for axes, title, array in zip(grid.flat, pictures, arrays, strict=False):
+        extent = (0, array.shape[1], array.shape[0], 0)
+        blocky = "nearest" if array.shape[1] <= 128 else "antialiased"
+        axes.imshow(array, cmap="gray", vmin=0, vmax=255, extent=extent, interpolation=blocky)
+        axes.set_title(title, parse_math=False)
+    return list(grid.flat[: len(arrays)])
+
+
+def draw_partition(axes: Axes, block_map: BlockMap, colour: str = _RANGE_COLOUR) -> None:
+    """Draw the borders between ranges over a picture from `show`."""
+    labels = block_map.partition
+    upright = np.argwhere(labels[:, 1:] != labels[:, :-1])[:, None, ::-1] + [(1, 0), (1, 1)]
+    level = np.argwhere(labels[1:] != labels[:-1])[:, None, ::-1] + [(0, 1), (1, 1)]
+    lines = LineCollection([*upright, *level], colors=colour, linewidths=0.5, capstyle="projecting")
+    axes.add_collection(lines, autolim=False)
+
+
+def draw_mapping(axes: Axes, block_map: BlockMap, pieces: Iterable[int]) -> None:
+    """Outline some pieces and their domains, with an arrow from each domain to its piece."""
+    for piece in pieces:
+        centres = []
+        for (top, left, height, width), colour in (
+            (block_map.ranges[piece], _RANGE_COLOUR),
+            (block_map.domain_rectangles[piece], _DOMAIN_COLOUR),
+        ):
+            axes.add_patch(Rectangle((left, top), width, height, fill=False, color=colour, lw=1.8))
+            centres.append((left + width / 2, top + height / 2))
+        arrow = {"arrowstyle": "-|>", "color": COLOURS[1], "lw": 1.5}
+        axes.annotate("", centres[0], centres[1], arrowprops=arrow)
+
+
+def rate_distortion(
+    curves: Mapping[str, Iterable[tuple[float, float]]], axes: Axes | None = None
+) -> Axes:
+    """Plot named curves of (bits per pixel, PSNR), each with its own colour and marker."""
+    axes = axes or plt.subplots()[1]
+    for index, (name, points) in enumerate(curves.items()):
+        rates, qualities = zip(*sorted(points), strict=True)
+        axes.plot(rates, qualities, marker=_MARKERS[index % len(_MARKERS)], ms=4, label=name)
+    axes.set(xlabel="rate (bits per pixel)", ylabel="PSNR (dB)")
+    axes.grid(alpha=0.25)
+    axes.legend()
+    return axes

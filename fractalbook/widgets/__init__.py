@@ -1,0 +1,24 @@
+"""The book's widgets. Leave one as the last line of a cell to show it.
+
+Each is defined once, as a function from the positions of its sliders to a frame. In Jupyter it
+is made of ipywidgets and computes on demand; in the built site all its frames are computed
+beforehand and it needs no kernel. Pictures may be your own: colour is turned to grey, and both
+sides must be under 768 pixels.
+"""
+
+from fractalbook.widgets._block_coding import collage, decoding
+from fractalbook.widgets._inspector import inspector
+from fractalbook.widgets._model import Control, Frame, Panel
+from fractalbook.widgets._sets import iterated_sets
+from fractalbook.widgets._widget import Widget
+
+__all__ = [
+    "Control",
+    "Frame",
+    "Panel",
+    "Widget",
+    "collage",
+    "decoding",
+    "inspector",
+    "iterated_sets",
+]

@@ -1,0 +1,62 @@
+"""Panels as HTML, the same in both views. Pictures are stored without loss."""
+
+import base64
+import io
+from collections.abc import Callable
+from functools import lru_cache
+from html import escape
+from importlib.resources import files
+
+from matplotlib.figure import Figure
+from PIL import Image
+
+from fractalbook._images import to_pixels
+from fractalbook._types import Pixels
+from fractalbook.widgets._model import Panel, rasterise
+
+
+def asset(name: str) -> str:
+    """The text of a file that ships beside this one."""
+    return files("fractalbook.widgets").joinpath(name).read_text(encoding="utf-8")
+
+
+def pixels_of(panel: Panel) -> Pixels:
+    """The panel's picture as it is shown."""
+    picture = panel.picture
+    return to_pixels(rasterise(picture) if isinstance(picture, Figure) else picture)
+
+
+@lru_cache(maxsize=32)
+def _encoded(data: bytes, shape: tuple[int, ...], kind: str) -> str:
+    image = Image.frombytes("L" if len(shape) == 2 else "RGB", (shape[1], shape[0]), data)
+    image.save(buffer := io.BytesIO(), kind, lossless=True)
+    return base64.b64encode(buffer.getvalue()).decode()
+
+
+def base64_of(pixels: Pixels, kind: str) -> str:
+    """A picture as the text of a "png" or "webp" file."""
+    return _encoded(pixels.tobytes(), pixels.shape, kind)
+
+
+def data_uri(pixels: Pixels, kind: str) -> str:
+    """A picture as an address that needs no network."""
+    return f"data:image/{kind};base64,{base64_of(pixels, kind)}"
+
+
+def panel_html(panel: Panel, source: Callable[[Pixels], str]) -> str:
+    """A picture with its marks and title. `source` gives the attribute that names its pixels."""
+    pixels = pixels_of(panel)
+    height, width = pixels.shape[:2]
+    title = escape(panel.title)
+    style = "fb-chart" if isinstance(panel.picture, Figure) else "fb-pixels"
+    paths = "".join(f'<path d="{mark.path}" stroke="{mark.colour}"/>' for mark in panel._marks)
+    marks = f'<svg viewBox="0 0 {width} {height}">{paths}</svg>' if paths else ""
+    return (
+        f'<div class="fb-picture"><img class="dark-light {style}" {source(pixels)} alt="{title}" '
+        f'width="{width}" height="{height}">{marks}</div><div class="fb-title">{title}</div>'
+    )
+
+
+def width_of(panel: Panel) -> str:
+    """The panel's width in CSS, leaving room for the gaps."""
+    return f"calc({100 * panel.share:.4g}% - 8px)"

@@ -1,0 +1,98 @@
+"""What a widget is made of, whichever view shows it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from fractalbook._errors import FractalbookError
+from fractalbook._types import Array, Ints
+
+
+@dataclass(frozen=True)
+class Control:
+    """A slider over some values. The first control of a widget is the one that plays."""
+
+    label: str
+    values: Sequence[Any]
+    start: int = 0
+    """The place in `values` at which it begins."""
+
+    def __post_init__(self) -> None:
+        if self.start not in range(len(self.values)):
+            raise FractalbookError(f"the control {self.label!r} has no value number {self.start}")
+
+    @property
+    def _texts(self) -> list[str]:
+        return [f"{value:g}" if isinstance(value, float) else str(value) for value in self.values]
+
+
+class Mark(NamedTuple):
+    """An outline or arrow over a picture, as an SVG path in the picture's pixels."""
+
+    path: str
+    colour: str
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """One picture of a frame: grey levels from 0 to 255, RGB, or a matplotlib figure."""
+
+    title: str
+    picture: Array | Figure
+    share: float = 0.5
+    """The fraction of the widget's width that it takes."""
+    _marks: Sequence[Mark] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """What a widget shows at one setting: pictures, and a caption with that step's numbers."""
+
+    panels: Sequence[Panel]
+    caption: str
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """Everything that the two views need."""
+
+    title: str
+    controls: Sequence[Control]
+    frame_at: Callable[[tuple[int, ...]], Frame]
+    targets: Ints | None
+    """Rows of top, left, height, width and place: pointing into such a rectangle of the first
+    panel moves the first control to that place."""
+
+    @property
+    def start(self) -> tuple[int, ...]:
+        return tuple(control.start for control in self.controls)
+
+
+def chart(width: float = 4.0, height: float = 3.0) -> Figure:
+    """A figure for a panel. Pyplot does not know of it, so no notebook shows it twice."""
+    return Figure((width, height), dpi=120, layout="constrained", facecolor="white")
+
+
+def rasterise(figure: Figure) -> Array:
+    """A figure as RGB pixels."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()  # type: ignore[no-untyped-call]
+    return np.array(canvas.buffer_rgba())[..., :3]  # type: ignore[no-untyped-call]
+
+
+def boxes(rectangles: Array, colour: str) -> Mark:
+    """Outlines of rectangles given as rows of top, left, height and width."""
+    rows = np.reshape(rectangles, (-1, 4))
+    return Mark("".join(f"M{x:g} {y:g}h{w:g}v{h:g}h{-w:g}z" for y, x, h, w in rows), colour)
+
+
+def arrow(source: Array, target: Array, head: float, colour: str) -> Mark:
+    """An arrow from the centre of one rectangle to the centre of another."""
+    start, end = (complex(x + w / 2, y + h / 2) for y, x, h, w in (source, target))
+    back = head * (start - end) / max(abs(start - end), 1e-9)
+    points = (start, end, end + back * (0.9 + 0.4j), end, end + back * (0.9 - 0.4j))
+    return Mark("M" + "L".join(f"{p.real:.1f} {p.imag:.1f}" for p in points), colour)

@@ -1,0 +1,49 @@
+"""Pictures that widgets take in and show."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fractalbook._codec.colour import split_planes
+from fractalbook._codec.decoding import read_code
+from fractalbook._codec.encoding import encode
+from fractalbook._codec.tiles import tiles
+from fractalbook._errors import FractalbookError
+from fractalbook._images import as_image
+from fractalbook._types import Array, Floats, Pixels, Shape
+from fractalbook.blocks import BlockMap
+from fractalbook.coders._block_code import BlockCode
+
+ERROR_GAIN = 4
+
+
+def one_plane(picture: ArrayLike) -> Pixels:
+    """A user's picture as one grey tile."""
+    plane = split_planes(as_image(picture))[1][0]
+    if len(tiles(plane.shape)) > 1:
+        raise FractalbookError(
+            f"a widget needs both sides under 768 pixels, not {plane.shape[1]} x {len(plane)}; "
+            "crop or shrink the picture"
+        )
+    return plane
+
+
+def fit_to(picture: Array, shape: Shape) -> Array:
+    """Crop a picture, or repeat its last row and column, to give it a shape."""
+    cropped = picture[: shape[0], : shape[1]]
+    return np.pad(cropped, [(0, a - b) for a, b in zip(shape, cropped.shape, strict=True)], "edge")
+
+
+def coded(plane: Pixels, coder: str, options: dict[str, Any]) -> tuple[int, BlockMap]:
+    """The size of a real file, and the block map read back from it."""
+    data = encode(plane, coder, **options)
+    code = read_code(data)
+    if not isinstance(code, BlockCode):
+        raise FractalbookError(f"this widget shows block maps, and {coder!r} does not make one")
+    return len(data), code.block_map
+
+
+def error_map(original: Array, other: Array) -> Floats:
+    """White where two pictures agree, and darker the more they differ."""
+    return 255 - ERROR_GAIN * np.rint(np.abs(np.subtract(original, other, dtype=float)))

@@ -1,0 +1,59 @@
+"""Fixtures for what may be absent: the papers' pictures, Chromium and the built site."""
+
+import os
+import shutil
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+import fractalbook as fb
+
+ROOT = Path(__file__).parent.parent
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+def absent(reason):
+    """Skip, unless the run has promised that everything is there."""
+    if os.environ.get("FRACTALBOOK_NO_SKIPS"):
+        pytest.fail(f"FRACTALBOOK_NO_SKIPS is set, but {reason}")
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def classic():
+    """Loads one of the papers' test pictures, which are not free and so not in the project."""
+
+    def load(name):
+        folder = os.environ.get("FRACTALBOOK_IMAGES")
+        if not folder or not (path := Path(folder, f"{name}.png")).exists():
+            absent(f"FRACTALBOOK_IMAGES does not name a folder that holds {name}.png")
+        return fb.load_image(path)
+
+    return load
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = (os.environ.get("FRACTALBOOK_CHROMIUM", "chromium"), "chromium-browser")
+    program = next(filter(None, map(shutil.which, names)), None)
+    if not program:
+        absent("Chromium is not on the PATH, and FRACTALBOOK_CHROMIUM does not name it")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, args=["--disable-quic"])
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="session")
+def site():
+    folder = ROOT / "_build" / "html"
+    if not (folder / "book" / "index.html").exists():
+        absent("the site is not built; run `make book`")
+    return folder

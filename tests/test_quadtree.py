@@ -38,7 +38,9 @@ def test_a_file_holds_exactly_the_map_that_was_searched(options, height, width):
     picture = PHOTO[60 : 60 + height, 100 : 100 + width]
     searched = quadtree.Search(picture, quadtree.Options(**options)).code()
     data = fb.encode(picture, "quadtree", **options)
-    assert np.array_equal(fb.decode(data), to_pixels(searched.render())[:height, :width])
+    assert np.array_equal(
+        fb.decode(data), to_pixels(np.float32(searched.render()))[:height, :width]
+    )
     assert fb.decode(data, zoom=0.25).shape == (math.ceil(height / 4), math.ceil(width / 4))
 
 

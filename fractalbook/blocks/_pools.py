@@ -50,7 +50,7 @@ class DomainPool:
         return self.step * np.stack(np.divmod(domains, max(1, self.grid[1])), axis=-1)
 
     def blocks(self, picture: Array) -> Floats:
-        """Every domain shrunk to the range's size: a view of shape (*grid, size, size)."""
+        """Every domain shrunk to the range's size: a view, (rows, columns, size, size)."""
         if picture.shape != self.shape:
             raise FractalbookError(f"the pool is for shape {self.shape}, not {picture.shape}")
         if not len(self):

@@ -11,7 +11,7 @@ from fractalbook._types import Floats
 __all__ = ["FERN", "SIERPINSKI", "IteratedFunctionSystem", "hausdorff"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class IteratedFunctionSystem:
     """Affine maps of the plane, x → matrix @ x + shift. A set is an (n, 2) array of points.
 

@@ -24,7 +24,7 @@ def decoding(
     coder: str = "quadtree",
     *,
     starts: Mapping[str, ArrayLike] | None = None,
-    steps: int = 10,
+    steps: Sequence[int] = (0, 1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32),
     **options: object,
 ) -> Widget:
     """Encode a picture to a file, and watch it grow back one iteration at a time.
@@ -33,8 +33,8 @@ def decoding(
     ----------
     starts : mapping from name to picture, optional
         Pictures to start from, besides black. Each is cropped or extended to fit.
-    steps : int
-        The last iteration to show.
+    steps : sequence of int
+        The iterations to show.
     **options
         A target and the coder's options, as for `fractalbook.encode`.
     """
@@ -46,7 +46,7 @@ def decoding(
 
     @cache
     def sequence(start: str) -> list[Floats]:
-        iterates = islice(block_map.iterates(beginnings[start]), steps + 1)
+        iterates = islice(block_map.iterates(beginnings[start]), max(steps) + 1)
         return [fit_to(iterate, plane.shape) for iterate in iterates]
 
     def frame(step: int, start: str = "black") -> Frame:
@@ -58,7 +58,7 @@ def decoding(
         caption += f"The file has {size:,} bytes ({plane.size / size:.0f}:1)."
         return Frame([Panel(f"iteration {step}", current), Panel("original", plane)], caption)
 
-    controls = [Control("iteration", range(steps + 1), start=min(1, steps))]
+    controls = [Control("iteration", steps, start=min(1, len(steps) - 1))]
     if len(beginnings) > 1:
         controls.append(Control("start from", list(beginnings)))
     return Widget("Decoding, iteration by iteration", controls, frame)
@@ -68,7 +68,7 @@ def collage(
     picture: ArrayLike,
     *,
     thresholds: Sequence[float] = (32, 24, 16, 10, 5),
-    max_scales: Sequence[float] = (0.25, 0.5, 1.0, 1.5),
+    max_scales: Sequence[float] = (0.1, 0.5, 1.0, 1.5),
     **options: object,
 ) -> Widget:
     """The collage beside the attractor, and the collage error beside the true error and its bound.

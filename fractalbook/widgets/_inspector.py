@@ -13,6 +13,7 @@ from fractalbook.widgets._pictures import coded, fit_to, one_plane
 from fractalbook.widgets._widget import Widget
 
 _SMALL = 1 / 5
+_LARGE = 640
 
 
 def inspector(picture: ArrayLike, coder: str = "quadtree", **options: object) -> Widget:
@@ -24,7 +25,9 @@ def inspector(picture: ArrayLike, coder: str = "quadtree", **options: object) ->
     block_map = coded(plane, coder, options)[1]
     original = fit_to(plane, block_map.shape)
     collage, partition = block_map.apply(original), block_map.partition
-    outlined, domains = _outlined(original, partition), block_map.domain_rectangles
+    domains = block_map.domain_rectangles
+    zoom = max(1, _LARGE // max(original.shape))  # so that the lines between ranges are thin
+    outlined = _outlined(*(x.repeat(zoom, 0).repeat(zoom, 1) for x in (original, partition)))
 
     def frame(label: int) -> Frame:
         pieces = np.flatnonzero(block_map.labels == label)
@@ -32,12 +35,12 @@ def inspector(picture: ArrayLike, coder: str = "quadtree", **options: object) ->
         scale, offset = block_map.scales[pieces[0]], block_map.offsets[pieces[0]]
         isometry, inside = block_map.isometries[pieces[0]], _cut(partition, box) == label
         wanted, got = _cut(original, box), _cut(collage, box)
-        marks = [boxes(block_map.ranges[pieces], _RANGE_COLOUR)]
+        marks = [boxes(zoom * block_map.ranges[pieces], _RANGE_COLOUR)]
         caption = f"Range {label}: {inside.sum()} pixels from row {box[0]}, column {box[1]}. "
         if scale:
             domain = _cut(original, source)
-            marks.append(boxes(domains[pieces], _DOMAIN_COLOUR))
-            marks.append(arrow(source, box, max(original.shape) / 40, COLOURS[1]))
+            marks.append(boxes(zoom * domains[pieces], _DOMAIN_COLOUR))
+            marks.append(arrow(zoom * source, zoom * box, max(outlined.shape) / 50, COLOURS[1]))
             steps = {"domain": domain, "shrunk": shrink(domain)}
             steps["turned"] = orient(steps["shrunk"], isometry)
             caption += (
@@ -55,7 +58,7 @@ def inspector(picture: ArrayLike, coder: str = "quadtree", **options: object) ->
 
     labels = range(block_map.labels.max() + 1)
     control = Control("range", labels, start=_most_telling(block_map, collage))
-    targets = np.column_stack([block_map.ranges, block_map.labels])
+    targets = np.column_stack([zoom * block_map.ranges, block_map.labels])
     return Widget("Each range and its domain", [control], frame, targets)
 
 

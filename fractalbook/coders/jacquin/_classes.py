@@ -27,24 +27,26 @@ class BlockClass(IntEnum):
 def classify(blocks: ArrayLike, shade: float = Options.shade, edge: float = Options.edge) -> Ints:
     """The `BlockClass` of each block along the last two axes.
 
-    A block is shade if its standard deviation is at most `shade`. Otherwise it is an edge if
-    the gradient, taken over each 2 × 2 square of pixels, somewhere reaches `edge` grey levels
-    per pixel, and midrange if not. An edge is simple if its gradients mostly agree: the length
-    of their sum is at least 0.6 of the sum of their lengths.
+    A block is shade if its standard deviation is at most `shade`. For the others, take the
+    gradient over each 2 × 2 square of pixels. In a simple edge it somewhere reaches `edge` grey
+    levels per pixel, and the gradients mostly agree: the length of their sum is at least 0.6 of
+    the sum of their lengths. In a mixed edge they disagree and one reaches twice `edge`, which
+    an ordinary texture does not. The rest are midrange.
     """
     grey = np.asarray(blocks, float)
     falling = grey[..., 1:, 1:] - grey[..., :-1, :-1]
     rising = grey[..., :-1, 1:] - grey[..., 1:, :-1]
     lengths = np.sqrt((falling**2 + rising**2) / 2)
     together = np.sqrt((falling.sum((-2, -1)) ** 2 + rising.sum((-2, -1)) ** 2) / 2)
+    steepest = lengths.max(axis=(-2, -1))
     return np.select(
         [
             grey.var(axis=(-2, -1)) <= shade**2,
-            lengths.max(axis=(-2, -1)) < edge,
-            together >= _AGREEMENT * lengths.sum(axis=(-2, -1)),
+            (steepest >= edge) & (together >= _AGREEMENT * lengths.sum(axis=(-2, -1))),
+            steepest >= 2 * edge,
         ],
-        [BlockClass.SHADE, BlockClass.MIDRANGE, BlockClass.SIMPLE_EDGE],
-        BlockClass.MIXED_EDGE,
+        [BlockClass.SHADE, BlockClass.SIMPLE_EDGE, BlockClass.MIXED_EDGE],
+        BlockClass.MIDRANGE,
     )
 
 

@@ -59,7 +59,7 @@ def best_transformations(plane: Pixels, size: int, address_bits: int, options: O
     ranges = grid.reshape(-1, size, size).astype(float)
     best = absorptions(ranges)
     pool = DomainPool(plane.shape, size, SHIFT)
-    if len(pool):
+    if len(pool) > 1:  # a lone domain is the whole plane, whose errors would feed on themselves
         corners = size * np.indices(grid.shape[:2]).reshape(2, -1).T
         first, counts = windows(corners, size, address_bits, plane.shape, options.subimage)
         domains = np.array(pool.blocks(plane), order="C").reshape(-1, size, size)

@@ -21,10 +21,10 @@ class Options(_options.Options):
         within=(0.1, 255),
     )
     shade: float = option(
-        4.0,
+        3.0,
         "standard deviation up to which a block is shade; for ranges a target scales it",
         within=(0.1, 255),
     )
     edge: float = option(
-        8.0, "step between neighbouring pixels that makes a block an edge", within=(0.1, 255)
+        16.0, "gradient that makes a simple edge; a mixed edge needs twice it", within=(0.1, 255)
     )

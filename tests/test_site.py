@@ -1,0 +1,127 @@
+"""The built site in a real browser, from files, with the network cut off."""
+
+import re
+
+import pytest
+from helpers import ROOT
+
+PAGES = re.findall(r"(?:root|file): (book/\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
+
+
+def source(name):
+    return (ROOT / f"{name}.md").read_text(encoding="utf-8")
+
+
+def widget_count(name):
+    return len(re.findall(r"^widgets\.\w+\(", source(name), re.M))
+
+
+@pytest.fixture
+def visit(browser, site):
+    """Opens a page, and afterwards fails on any error or request for the network."""
+    context, complaints = browser.new_context(), []
+
+    def block(route):
+        complaints.append(f"asked for {route.request.url}")
+        route.abort()
+
+    context.route(re.compile(r"^(?!file:|data:)"), block)
+
+    def open_page(name):
+        page = context.new_page()
+        page.on("pageerror", lambda error: complaints.append(str(error)))
+        page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
+        page.on("requestfailed", lambda request: complaints.append(f"no {request.url}"))
+        page.goto((site / f"{name}.html").as_uri())
+        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        return page
+
+    yield open_page
+    context.close()
+    assert not complaints
+
+
+def test_the_contents_list_every_page():
+    assert set(PAGES) == {f"{p.relative_to(ROOT)}"[:-3] for p in (ROOT / "book").rglob("*.md")}
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_loads_whole(visit, site, name):
+    page = visit(name)
+    assert (site / f"{name}.html").stat().st_size < 5_000_000
+    assert page.locator("article .math:not(:has(mjx-container))").count() == 0
+    assert page.locator("mjx-merror, mjx-mtext[style*='red']").count() == 0
+    assert page.locator("article .math").count() > 0 or "$$" not in source(name)
+    assert page.locator(".fb-widget").count() == widget_count(name)
+    for width, alt in page.locator("article img").evaluate_all(
+        "images => images.map(image => [image.naturalWidth, image.alt])"
+    ):
+        assert width > 0
+        assert alt
+        assert "_images/" not in alt
+    page.set_viewport_size({"width": 380, "height": 700})
+    page.wait_for_function("document.documentElement.scrollWidth <= 380", timeout=5000)
+
+
+def pictures(widget):
+    """What the widget shows: each panel's pixels and marks, once they have loaded."""
+    return widget.locator(".fb-picture").evaluate_all(
+        """panels => Promise.all(panels.map(async panel => {
+            const image = panel.querySelector("img");
+            await image.decode();
+            const canvas = new OffscreenCanvas(image.naturalWidth, image.naturalHeight);
+            const pen = canvas.getContext("2d");
+            pen.drawImage(image, 0, 0);
+            const bytes = pen.getImageData(0, 0, canvas.width, canvas.height).data;
+            const sum = bytes.reduce((hash, byte) => (hash * 31 + byte) % 1000000007, 0);
+            return [sum, panel.querySelector("svg")?.innerHTML];
+        }))"""
+    )
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if widget_count(name)])
+def test_every_slider_of_every_widget_changes_its_picture(visit, name):
+    page = visit(name)
+    address = page.url
+    for widget in page.locator(".fb-widget").all():
+        for slider in widget.locator("input").all():
+            start, before = slider.input_value(), pictures(widget)
+            forth, back = ("ArrowRight", "ArrowLeft")[:: 1 if start == "0" else -1]
+            slider.press(forth)
+            assert pictures(widget) != before
+            slider.press(back)
+            assert pictures(widget) == before  # so the stored frames equal the first PNG exactly
+        before, caption = pictures(widget), widget.locator(".fb-caption").inner_text()
+        widget.get_by_role("button", name="Play").click()
+        assert pictures(widget) != before
+        assert widget.locator(".fb-caption").inner_text() != caption
+    assert page.url == address
+
+
+def test_play_runs_to_the_end_and_stops(visit):
+    page = visit("book/index")
+    page.clock.install()
+    slider = page.locator(".fb-widget input").first
+    page.get_by_role("button", name="Play").click()
+    page.clock.run_for(60_000)
+    assert slider.input_value() == slider.get_attribute("max")
+    assert page.locator(".fb-play").inner_text() == "Play"
+
+
+def test_the_inspector_follows_the_pointer(visit):
+    widget = visit("book/jacquin/coder").locator(".fb-widget")
+    picture = widget.locator(".fb-picture").first
+    zoom = picture.bounding_box()["width"] / 128
+    for row, column in ((2, 2), (38, 70), (125, 101)):
+        picture.hover(position={"x": column * zoom, "y": row * zoom})
+        caption = widget.locator(".fb-caption").inner_text()
+        top, left = map(int, re.search(r"row (\d+), column (\d+)", caption).groups())
+        assert 0 <= row - top < 8
+        assert 0 <= column - left < 8
+
+
+def test_in_print_a_widget_is_a_picture(visit):
+    page = visit("book/index")
+    page.emulate_media(media="print")
+    assert page.locator(".fb-widget img").first.is_visible()
+    assert not page.locator(".fb-controls").is_visible()

@@ -1,0 +1,90 @@
+"""Imports point one way, and the public names stay as they were released."""
+
+import ast
+import importlib
+import inspect
+import pkgutil
+import re
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+
+import fractalbook
+from fractalbook.coders._registry import CODERS
+
+LAYERS = [
+    {"blocks"},
+    {"coders", "experiments", "theory"},
+    {"_codec"},
+    {"plots"},
+    {"widgets"},
+    {"_cli", "_publishing", "__main__", "__init__"},
+]
+SOURCES = sorted((ROOT / "fractalbook").rglob("*.py"))
+
+
+def height(name):
+    return next((level for level, names in enumerate(LAYERS, 1) if name in names), 0)
+
+
+@pytest.mark.parametrize("source", SOURCES, ids=lambda path: str(path.relative_to(ROOT)))
+def test_imports_point_down(source):
+    own = height(Path(source.relative_to(ROOT).parts[1]).stem)
+    for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            for alias in node.names:
+                top, *rest = ".".join(
+                    filter(None, [getattr(node, "module", ""), alias.name])
+                ).split(".")
+                if top == "fractalbook" and rest:
+                    assert height(rest[0]) <= own
+                assert top not in ("matplotlib", "ipywidgets") or own >= height("plots")
+
+
+def public_modules():
+    names = [found.name for found in pkgutil.walk_packages(fractalbook.__path__, "fractalbook.")]
+    return [importlib.import_module(name) for name in ["fractalbook", *names] if "._" not in name]
+
+
+def describe(path, thing):
+    """One line for a name, one for each parameter, and the same for a class's members."""
+    yield path
+    if inspect.isfunction(thing) or "__init__" in getattr(thing, "__dict__", ()):
+        for place, parameter in enumerate(inspect.signature(thing).parameters.values()):
+            if not parameter.name.startswith("_") and parameter.name != "self":
+                where = place if parameter.kind == parameter.POSITIONAL_OR_KEYWORD else "*"
+                yield f"{path}({where}: {parameter.name})"
+    if inspect.isclass(thing):
+        ours = [base for base in thing.__mro__ if base.__module__.startswith("fractalbook")]
+        for name in sorted({name for base in ours for name in vars(base) if name[0] != "_"}):
+            yield from describe(f"{path}.{name}", inspect.getattr_static(thing, name))
+
+
+def public_surface():
+    return [
+        line
+        for module in public_modules()
+        for name in getattr(module, "__all__", ())
+        for line in describe(f"{module.__name__}.{name}", getattr(module, name))
+    ]
+
+
+def test_the_public_surface_is_the_listed_one():
+    """Lines may be added to the list, by running this module as a script, but never removed."""
+    listed = (ROOT / "tests" / "public_api.txt").read_text(encoding="utf-8").splitlines()
+    assert set(public_surface()) == set(listed)
+
+
+def test_the_reference_covers_every_public_module_and_every_coder():
+    api, layout = ((ROOT / f"book/reference/{n}.md").read_text("utf-8") for n in ("api", "format"))
+    for module in public_modules():
+        if getattr(module, "__all__", ()):
+            assert re.search(rf":: {module.__name__}\b", api)
+    assert all(f"{coder.number} `{coder.name}`" in layout for coder in CODERS.values())
+
+
+if __name__ == "__main__":
+    listing = ROOT / "tests" / "public_api.txt"
+    lines = {*public_surface(), *listing.read_text(encoding="utf-8").splitlines()}
+    listing.write_text("".join(f"{line}\n" for line in sorted(lines)), encoding="utf-8")

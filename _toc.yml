@@ -5,12 +5,19 @@ parts:
     chapters:
       - file: book/primer/contractions
       - file: book/primer/bits
+      - file: book/primer/wavelets
   - caption: "Jacquin: block coding"
     chapters:
       - file: book/jacquin/theory
       - file: book/jacquin/coder
       - file: book/jacquin/decoding
       - file: book/jacquin/extensions
+  - caption: "Baharav et al.: resolutions and wavelets"
+    chapters:
+      - file: book/baharav/zoom
+      - file: book/baharav/means
+      - file: book/baharav/subtrees
+      - file: book/baharav/adaptive
   - caption: Reference
     chapters:
       - file: book/reference/install

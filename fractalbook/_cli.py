@@ -4,7 +4,8 @@ import json
 import os
 import sys
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
@@ -48,7 +49,8 @@ def encode(
     _check_target(source, target)
     if Path(target).suffix.lower() in FORMATS:
         raise FractalbookError(f"{quoted(target)} is a picture's name; end the output's in .fbk")
-    image = fb.load_image(source)
+    with _libraries_silenced():
+        image = fb.load_image(source)
     data = fb.encode(image, coder, ratio=ratio, bpp=bpp, max_bytes=max_bytes, **options)
     facts = f"{_rates(fb.info(data))}, PSNR {fb.psnr(image, fb.decode(data)):.2f} dB"
     write_file(target, data)
@@ -64,8 +66,8 @@ def decode(source: str, target: str, zoom: str) -> None:
     from fractalbook._image_files import image_format
 
     try:
-        numerator, _, denominator = zoom.partition("/")
-        factor = float(numerator) / float(denominator or 1)
+        numerator, slash, denominator = zoom.partition("/")
+        factor = float(numerator) / float(denominator if slash else 1)
     except (ValueError, ArithmeticError):
         raise FractalbookError(f"--zoom must be 1/4, 1/2, 1, 2 or 4, not {zoom!r}") from None
     _check_target(source, target)
@@ -121,6 +123,19 @@ def _check_target(source: str, target: str) -> None:
         raise FractalbookError(f"{quoted(target)} is the input; choose another output")
 
 
+@contextmanager
+def _libraries_silenced() -> Iterator[None]:
+    """The TIFF library prints its own complaints, which would make an error two lines."""
+    kept = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        yield
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)
+
+
 def _read(source: str) -> bytes:
     from fractalbook._codec.container import MAGIC, check_magic
 
@@ -144,7 +159,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         _stop(error.format_message(), error.exit_code)
     except click.Abort:
         _stop("interrupted", 130)
-    except FractalbookError as error:
+    except (FractalbookError, OSError) as error:
         _stop(str(error), 1)
 
 

@@ -16,20 +16,26 @@ def quoted(path: FilePath) -> str:
     return repr(os.fspath(path))
 
 
+def _check_name(path: FilePath) -> None:
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise FractalbookError(
+            f"expected the name of a file, not {' '.join(repr(path)[:40].split())}"
+        )
+
+
 def open_file(path: FilePath) -> BinaryIO:
     """Open a file for reading."""
-    if not isinstance(path, str | os.PathLike):
-        raise FractalbookError(f"expected the name of a file, not {type(path).__name__}")
+    _check_name(path)
     try:
         return open(path, "rb")
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", error)
-        raise FractalbookError(f"cannot read {quoted(path)}: {cause}") from None
+    except OSError as error:
+        raise FractalbookError(f"cannot read {quoted(path)}: {error.strerror}") from None
 
 
 def check_writable(path: FilePath) -> None:
     """Refuse an output path that is bound to fail, before long work is spent on it."""
-    if os.path.isdir(path):
+    _check_name(path)
+    if os.path.isdir(path) or not os.path.basename(path):
         raise FractalbookError(f"cannot write {quoted(path)}: it is a folder")
     if not os.path.isdir(Path(path).parent):
         raise FractalbookError(f"cannot write {quoted(path)}: its folder does not exist")

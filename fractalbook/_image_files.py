@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image, ImageCms, ImageOps, UnidentifiedImageError
+from PIL.PngImagePlugin import PngImageFile
 
 from fractalbook._errors import MAX_PIXELS, FractalbookError, check_size, unknown
-from fractalbook._files import FilePath, open_file, quoted, write_file
+from fractalbook._files import FilePath, check_writable, open_file, quoted, write_file
 from fractalbook._images import as_image
 from fractalbook._types import Array, Pixels
 
@@ -27,7 +28,9 @@ FORMATS = {
     ".webp": "WEBP",
 }
 _SAVE_OPTIONS: dict[str, dict[str, int]] = {"WEBP": {"lossless": True}, "JPEG": {"quality": 95}}
-_BITS_PER_SAMPLE, _PHOTOMETRIC, _WHITE_IS_ZERO = 258, 262, 0  # from the TIFF standard
+# Tags of the TIFF standard, and values of the last three.
+_BITS_PER_SAMPLE, _PHOTOMETRIC, _PLANAR, _SAMPLE_FORMAT = 258, 262, 284, 339
+_WHITE_IS_ZERO, _SEPARATE_PLANES, _SIGNED = 0, 2, 2
 
 
 def load_image(path: FilePath) -> Pixels:
@@ -48,7 +51,10 @@ def load_image(path: FilePath) -> Pixels:
                 check_size(image.height, image.width, "the picture")
                 return _as_shown(image)
         except UnidentifiedImageError:
-            cause = "it is not a whole PNG, JPEG, TIFF, PGM/PPM, BMP, GIF or WebP picture"
+            cause = (
+                "it is not a whole PNG, JPEG, TIFF, PGM/PPM, BMP, GIF or WebP picture, "
+                "or its samples are of a rare kind"
+            )
         except Image.DecompressionBombError:
             cause = f"the picture is over the limit of {MAX_PIXELS // 10**6} megapixels"
         except FractalbookError as error:
@@ -59,6 +65,7 @@ def load_image(path: FilePath) -> Pixels:
 
 
 def _as_shown(image: Image.Image) -> Pixels:
+    _mend_rare_kinds(image)
     ImageOps.exif_transpose(image, in_place=True)
     if image.mode[0] in "IF":
         return as_image(_deep_grey(image))
@@ -72,6 +79,22 @@ def _as_shown(image: Image.Image) -> Pixels:
     image = image.convert("RGBA")
     colour = np.asarray(_to_srgb(image, mode, profile))
     return as_image(np.dstack([colour, np.asarray(image)[..., 3]]))
+
+
+def _mend_rare_kinds(image: Image.Image) -> None:
+    """Correct or refuse the files that Pillow would misread without a word."""
+    tags = getattr(image, "tag_v2", {})
+    bits, signed = tags.get(_BITS_PER_SAMPLE, (8,)), _SIGNED in tags.get(_SAMPLE_FORMAT, ())
+    if signed and bits[0] < 32:
+        raise FractalbookError("its samples are signed; save it with unsigned ones")
+    if tags.get(_PLANAR) == _SEPARATE_PLANES and len(bits) > 1 and bits[0] > 8:
+        raise FractalbookError("its deep samples are in separate planes; save it interleaved")
+    if isinstance(image, PngImageFile) and "transparency" in image.info:
+        layout, key = str(image.tile[0].args), image.info["transparency"]
+        if layout == "RGB;16B":  # the samples are brought to 8 bits, but not the clear colour
+            image.info["transparency"] = tuple(sample >> 8 for sample in key)
+        elif layout in ("L;2", "L;4"):
+            image.info["transparency"] = key * 255 // (2 ** int(layout[-1]) - 1)
 
 
 def _deep_grey(image: Image.Image) -> Array:
@@ -116,7 +139,10 @@ def save_image(path: FilePath, image: ArrayLike) -> None:
     Every format is written without loss except JPEG, and GIF for colour. If writing fails, an
     existing file is left as it was.
     """
+    check_writable(path)
     kind, picture, buffer = image_format(path), Image.fromarray(as_image(image)), io.BytesIO()
+    if picture.mode == "RGB" and Path(path).suffix.lower() == ".pgm":
+        raise FractalbookError(f"cannot write {quoted(path)}: PGM is for grey pictures; use .ppm")
     try:
         picture.save(buffer, kind, **_SAVE_OPTIONS.get(kind, {}))
     except Exception as error:  # each format has its own size limit and its own way to say so

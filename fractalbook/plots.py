@@ -1,6 +1,6 @@
 """The book's figures: pictures in a row, partitions, arrows from domain to range, and curves."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -10,12 +10,16 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
+from fractalbook._types import Floats, Ints, Shape
 from fractalbook.blocks import BlockMap
+from fractalbook.wavelets._transform import low_band
 
 __all__ = [
     "COLOURS",
+    "coefficient_picture",
     "draw_mapping",
     "draw_partition",
+    "draw_subtree",
     "rate_distortion",
     "show",
     "use_style",
@@ -90,6 +94,42 @@ def draw_mapping(axes: Axes, block_map: BlockMap, pieces: Iterable[int]) -> None
             centres.append((left + width / 2, top + height / 2))
         arrow = {"arrowstyle": "-|>", "color": COLOURS[1], "lw": 1.5}
         axes.annotate("", centres[0], centres[1], arrowprops=arrow)
+
+
+def coefficient_picture(coefficients: ArrayLike, levels: int) -> Floats:
+    """Wavelet coefficients as grey levels: zero is white, and larger ones are darker.
+
+    The coarsest averages are shown as the small picture that they are.
+    """
+    values = np.asarray(coefficients, float)
+    picture = 255 * (1 - np.minimum(np.abs(values) / 160, 1) ** 0.6)
+    averages = low_band(values, levels)
+    low_band(picture, levels)[...] = 255 * (averages - averages.min()) / (np.ptp(averages) or 1)
+    return picture
+
+
+def _subtree_boxes(shape: Shape, square: Sequence[int], levels: Iterable[int]) -> Ints:
+    """Where a square of the picture (top, left, side) has its coefficients at some levels."""
+    top, left, side = square
+    return np.array(
+        [
+            np.array([top + down * shape[0], left + across * shape[1], side, side]) >> level
+            for level in levels
+            for down, across in ((0, 1), (1, 0), (1, 1))
+        ]
+    ).reshape(-1, 4)
+
+
+def draw_subtree(
+    axes: Axes,
+    shape: Shape,
+    square: Sequence[int],
+    levels: Iterable[int],
+    colour: str = _RANGE_COLOUR,
+) -> None:
+    """Over a `coefficient_picture`, outline the coefficients of a square (top, left, side)."""
+    for top, left, height, width in _subtree_boxes(shape, square, levels):
+        axes.add_patch(Rectangle((left, top), width, height, fill=False, color=colour, lw=1.5))
 
 
 def rate_distortion(

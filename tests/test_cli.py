@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import fractalbook as fb
 from fractalbook._cli import main
@@ -74,6 +75,8 @@ def test_coders_lists_every_option(capsys):
         ("encode in.png old.png", "a picture's name"),
         ("encode in.png nowhere/new.fbk", "folder does not exist"),
         ("encode in.png .", "is a folder"),
+        ("encode in.png old.fbk/", "is a folder"),
+        ("decode good.fbk new.pgm", "use .ppm"),
         ("encode in.png", "Missing argument"),
         ("decode cut.fbk old.png", "truncated"),
         ("decode in.png old.png", "not a .fbk file"),
@@ -95,6 +98,16 @@ def test_an_error_is_one_line_and_changes_no_file(command, cause, capsys):
     assert cause in line
     assert not output.out
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_a_damaged_tiff_gives_one_line_too(capfd):
+    Image.fromarray(PHOTO).save("bad.tif", compression="tiff_lzw")
+    data = Path("bad.tif").read_bytes()
+    Path("bad.tif").write_bytes(data[:200] + b"\xff" * 60 + data[260:])
+    with pytest.raises(SystemExit):
+        main(["encode", "bad.tif", "new.fbk"])
+    [line] = capfd.readouterr().err.splitlines()
+    assert "damaged" in line
 
 
 def test_help_loads_no_numerical_library():

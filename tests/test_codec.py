@@ -1,6 +1,7 @@
 """The layer above the coders: arrays, targets, the wrapper, colour, tiles and limits."""
 
 import tracemalloc
+from itertools import product
 
 import numpy as np
 import pytest
@@ -36,7 +37,7 @@ DATA = fb.encode(PHOTO)
 )
 def test_other_kinds_of_array_follow_the_stated_rules(same):
     assert fb.encode(same) == DATA
-    assert fb.psnr(same, fb.decode(DATA)) == fb.psnr(PHOTO, fb.decode(DATA))
+    assert fb.psnr(same, fb.decode(DATA)) == pytest.approx(fb.psnr(PHOTO, fb.decode(DATA)))
 
 
 def test_true_is_white():
@@ -78,6 +79,7 @@ def test_arrays_that_would_be_misread_are_refused(picture, cause):
         ({"coder": "quadtree", "smoothing": "no"}, "true or false"),
         ({"coder": "quadtree", "slope": np.nan}, "a number from 0 up"),
         ({"coder": "quadtree", "smallest": 16, "largest": 8}, "exceeds"),
+        ({"coder": "quadtree", "threshold": 3}, "no effect unless split=threshold"),
     ],
 )
 def test_bad_arguments(arguments, cause):
@@ -98,7 +100,7 @@ def test_budgets_round_down_exactly():
     [
         (b"", "empty"),
         (b"\x89PNG\r\n\x1a\n" + bytes(40), "not a .fbk file"),
-        (DATA[:3] + b"\x7f" + DATA[4:], "version 127, newer"),
+        (DATA[:3] + b"\x7f" + DATA[4:], "version 127, newer.*upgrade"),
         (DATA + b"\n", "stray"),
         (DATA[:-1] + bytes([DATA[-1] ^ 1]), "checksum"),
         (DATA[:4] + b"\xff" * 20, "never ends"),
@@ -166,6 +168,9 @@ def test_psnr():
     assert fb.psnr(black, black + 255) == 0  # no wrap-around
     assert fb.psnr(PHOTO, PHOTO + 1.0) == pytest.approx(48.1308, abs=1e-4)
     assert fb.psnr(PHOTO + 1.0, PHOTO) == pytest.approx(48.1308, abs=1e-4)
+    rough = PHOTO // 8 * 8
+    for first, second in product(*([x, x / 255, x * np.uint16(257)] for x in (PHOTO, rough))):
+        assert fb.psnr(first, second) == pytest.approx(fb.psnr(PHOTO, rough))
     with refused("differ in shape"):
         fb.psnr(PHOTO, noise(32, 1))
     with refused("NaN"):

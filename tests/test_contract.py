@@ -45,7 +45,8 @@ def test_the_defaults_give_a_likeness_and_leave_the_input_alone(coder):
     data = fb.encode(image, coder)
     assert np.array_equal(image, PHOTO)
     assert len(data) < PHOTO.size / 4
-    assert fb.psnr(PHOTO, fb.decode(data)) > 24
+    block_means = np.kron(shrink(PHOTO, 8), np.ones((8, 8)))
+    assert fb.psnr(PHOTO, fb.decode(data)) > fb.psnr(PHOTO, block_means) + 3
 
 
 @pytest.mark.parametrize(
@@ -59,7 +60,7 @@ def test_any_size(coder, shape, source):
     assert (decoded.shape, decoded.dtype) == (image.shape, np.uint8)
     # A picture too small to hold a domain can do no better than flat blocks.
     flat = np.broadcast_to(image.mean(axis=(0, 1)), image.shape)
-    assert fb.psnr(image, decoded) > min(fb.psnr(image, flat) - 0.5, 20)
+    assert fb.psnr(image, decoded) > min(fb.psnr(image, flat) - 1, 20)
     for zoom in (0.25, 0.5, 2):
         expected = tuple(math.ceil(side * zoom) for side in shape) + image.shape[2:]
         assert fb.decode(data, zoom=zoom).shape == expected

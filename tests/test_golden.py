@@ -25,6 +25,13 @@ CASES = {f"{coder}-{name}": (name, coder, {}) for coder in CODERS for name in li
 CASES |= {
     "jacquin-subimages": ("tall", "jacquin", {}),
     "jacquin-large": ("grey", "jacquin", {"block": 16, "subimage": 64}),
+    "uniform-turned": ("grey", "uniform", {"block": 4, "pool": "disjoint", "isometries": True}),
+    "dwt-ifs-haar": ("grey", "dwt-ifs", {"wavelet": "haar", "isometries": True, "threshold": 4}),
+    "adaptive-dwt-ifs-spline": (
+        "grey",
+        "adaptive-dwt-ifs",
+        {"wavelet": "bior4.4", "isometries": True, "terms": 4, "gain_bits": 4},
+    ),
     "quadtree-fisher": ("grey", "quadtree", FISHER),
     "quadtree-fine": ("grey", "quadtree", {"smallest": 2, "pool": "quarter", "max_scale": 1.3}),
     "quadtree-plain": (

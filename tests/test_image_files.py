@@ -106,6 +106,26 @@ def test_colour_profiles(reload):
         assert np.array_equal(reload(COLOUR, "png", icc_profile=harmless), COLOUR)
 
 
+def png_of(depth, colour_type, row, clear):
+    """Two pixels at a depth that Pillow cannot write."""
+    chunks = [b"IHDR" + struct.pack(">IIBBBBB", 2, 1, depth, colour_type, 0, 0, 0), b"tRNS" + clear]
+    chunks += [b"IDAT" + zlib.compress(b"\0" + row), b"IEND"]
+    framed = (struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
+
+
+def test_a_clear_colour_at_other_depths(tmp_path):
+    (path := tmp_path / "clear.png").write_bytes(png_of(4, 0, b"\x25", b"\0\5"))
+    assert fb.load_image(path).tolist() == [[34, 255]]
+    path.write_bytes(png_of(16, 2, b"\x10\x11" * 3 + b"\x75\x30" * 3, b"\x75\x30" * 3))
+    assert fb.load_image(path).tolist() == [[[16] * 3, [255] * 3]]
+
+
+def test_signed_samples_are_refused(reload):
+    with refused("signed"):
+        reload(GREY, "tif", tiffinfo={339: 2})
+
+
 def png_claiming(side):
     Image.new("L", (1, 1)).save(buffer := io.BytesIO(), "png")
     data = buffer.getvalue()

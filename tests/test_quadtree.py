@@ -21,8 +21,6 @@ options = st.builds(
     dict,
     smallest=st.sampled_from([2, 4, 8]),
     largest=st.sampled_from([8, 16, 64]),
-    pool=st.sampled_from(["disjoint", "half", "quarter", "grid"]),
-    step=st.sampled_from([2, 8, 64]),
     isometries=st.sampled_from(["none", "all", "canonical"]),
     split=st.sampled_from(["threshold", "rate-distortion"]),
     scale_bits=st.integers(2, 8),
@@ -33,8 +31,14 @@ options = st.builds(
 )
 
 
-@given(options, st.integers(1, 50), st.integers(1, 50))
-def test_a_file_holds_exactly_the_map_that_was_searched(options, height, width):
+pools = st.sampled_from(
+    [{"pool": pool} for pool in ("disjoint", "half", "quarter")] + [{"step": s} for s in (2, 8, 64)]
+)
+
+
+@given(options, pools, st.integers(1, 50), st.integers(1, 50))
+def test_a_file_holds_exactly_the_map_that_was_searched(options, pool, height, width):
+    options = options | pool
     picture = PHOTO[60 : 60 + height, 100 : 100 + width]
     searched = quadtree.Search(picture, quadtree.Options(**options)).code()
     data = fb.encode(picture, "quadtree", **options)
@@ -124,6 +128,16 @@ def test_scales_past_one_decode_or_are_refused_when_encoding():
 def test_smoothing_spares_a_picture_that_was_coded_exactly():
     board = np.kron(np.indices((4, 4)).sum(axis=0) % 2 * 255, np.ones((16, 16))).astype(np.uint8)
     assert quality(board, "quadtree") == np.inf
+
+
+@pytest.mark.parametrize("square", [4, 8])
+def test_a_budget_is_used_even_if_the_first_splits_gain_nothing(square):
+    board = (np.indices((256, 256)) // square).sum(axis=0) % 2 == 1
+    exact = len(fb.encode(board, "quadtree", max_bytes=10**6))
+    for share, least in ((0.5, 7.5), (0.9, 11)):
+        data = fb.encode(board, "quadtree", max_bytes=int(share * exact))
+        assert len(data) >= 0.97 * int(share * exact)
+        assert fb.psnr(board, fb.decode(data)) > least
 
 
 def test_smoothing_zooms_with_the_picture():

@@ -15,6 +15,7 @@ from fractalbook.coders._registry import CODERS
 
 LAYERS = [
     {"blocks"},
+    {"wavelets"},
     {"coders", "experiments", "theory"},
     {"_codec"},
     {"plots"},

@@ -22,6 +22,11 @@ photo = sample("astronaut", 128, colour=True)[:75, 20:110]
 CALLS = {
     "decoding": "widgets.decoding(photo, 'jacquin', starts={'brick': sample('brick', 64)})",
     "collage": "widgets.collage(photo)",
+    "collage_bounds": "widgets.collage_bounds(photo)",
+    "extrapolation": "widgets.extrapolation(photo, block=4)",
+    "matching_pursuit": "widgets.matching_pursuit(photo, block=8)",
+    "zoom_picture": "widgets.zoom_picture(photo)",
+    "zoom_signal": "widgets.zoom_signal()",
     "inspector": "widgets.inspector(photo, 'jacquin')",
     "iterated_sets": "widgets.iterated_sets(FERN, {'dot': [(0, 0)], 'far': [(2, 5)]})",
 }

@@ -75,7 +75,7 @@ def unpack(data: bytes) -> tuple[Header, list[bytes]]:
     if version > VERSION:
         raise FractalbookError(
             f"the file has format version {version}, newer than this release's {VERSION}; "
-            "upgrade fractalbook"
+            "upgrade fractalbook, unless the file is damaged"
         )
     coder, colour, height, width = (cursor.varint() for _ in range(4))
     if version < 1 or colour >= len(Colour) or height < 1 or width < 1:

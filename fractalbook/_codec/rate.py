@@ -19,7 +19,7 @@ from fractalbook.coders._base import Code, Search
 _FINEST, _COARSEST = 1e-3, 1e9
 _HALVINGS = 24
 _FULL_ENOUGH = 0.997
-_REFINEMENTS = 60
+_REFINEMENTS = 100
 
 
 def budget_for(

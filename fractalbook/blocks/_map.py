@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._errors import FractalbookError, check_size, unknown
+from fractalbook._frozen import freeze_rows
 from fractalbook._images import pad, shrink
 from fractalbook._iteration import TOLERANCE, fixed_point
 from fractalbook._jit import kernel
@@ -36,6 +37,9 @@ class BlockMap:
         The luminance maps. A piece whose scale is zero is flat, and its domain plays no part.
     labels : (n,) integers, optional
         The range, numbered from 0, to which each piece belongs. By default each is its own.
+    mean_removed : bool
+        Take the mean out of each range's domain first, so that an offset is the range's mean.
+        This is the DC orthogonalisation of Baharav's eq. 20.
     """
 
     shape: Shape
@@ -45,26 +49,18 @@ class BlockMap:
     scales: Floats
     offsets: Floats
     labels: Ints = None  # type: ignore[assignment]
+    mean_removed: bool = False
 
     def __post_init__(self) -> None:
         count = len(self.ranges)
         if self.labels is None:
             object.__setattr__(self, "labels", np.arange(count))
-        for name, kind, shape in (
-            ("ranges", np.int64, (count, 4)),
-            ("domains", np.int64, (count, 2)),
-            ("isometries", np.int64, (count,)),
-            ("scales", np.float64, (count,)),
-            ("offsets", np.float64, (count,)),
-            ("labels", np.int64, (count,)),
-        ):
-            array = np.array(getattr(self, name), kind, order="C")
-            if array.shape != shape:
-                raise FractalbookError(f"{name} must have shape {shape}, not {array.shape}")
-            array.flags.writeable = False  # the kernels rely on the checks made here
-            object.__setattr__(self, name, array)
+        freeze_rows(self, count, np.int64, ranges=4, domains=2, isometries=0, labels=0)
+        freeze_rows(self, count, np.float64, scales=0, offsets=0)
         object.__setattr__(self, "shape", tuple(map(int, self.shape)))
         check_size(*self.shape, "the block map")
+        if np.any(self.labels < 0):
+            raise FractalbookError("labels are numbered from 0")
         if np.any((self.isometries < 0) | (self.isometries > 7)):
             raise FractalbookError("isometries are numbered 0 to 7")
         corner, extent = self.ranges[:, :2], self.ranges[:, 2:]
@@ -96,8 +92,15 @@ class BlockMap:
         source = np.ascontiguousarray(picture, float)
         if source.shape != self.shape:
             raise FractalbookError(f"the map is for shape {self.shape}, not {source.shape}")
+        return self._paste(source, self._walks, average=True)
+
+    def _paste(self, source: Floats, walks: Ints, average: bool) -> Floats:
         collage = np.empty(self.shape)
-        _apply(source, collage, self.ranges, self._walks, self.scales, self.offsets)
+        sums = _apply(source, collage, self.ranges, walks, self.scales, self.offsets, average)
+        if self.mean_removed:
+            areas = self.ranges[:, 2:].prod(axis=1)
+            totals, sizes = (np.bincount(self.labels, x)[self.labels] for x in (sums, areas))
+            collage -= (totals / sizes)[self._pieces]
         return collage
 
     @cached_property
@@ -129,35 +132,67 @@ class BlockMap:
         return replace(self, shape=shape, ranges=ranges, domains=domains)
 
     def _lands_on_pixels(self, zoom: float) -> bool:
-        spacing = np.gcd.reduce(np.append(self.ranges, self.domains[self.scales != 0]))
-        return float(spacing * zoom).is_integer()
+        return float(self._spacing * zoom).is_integer()
 
-    def attractor(self, zoom: float = 1, tolerance: float = TOLERANCE) -> Floats:
-        """The picture that the map leaves unchanged, at `zoom` times its size.
+    @cached_property
+    def _spacing(self) -> int:
+        return int(np.gcd.reduce(np.append(self.ranges, self.domains[self.scales != 0])))
 
-        Iteration stops when no pixel moves by more than `tolerance`. Where a small zoom would
-        split pixels, the attractor at twice that zoom is averaged, which by the zoom theorem is
-        the same thing.
+    @property
+    def depth(self) -> int:
+        """How many times the map can be halved with every corner still on a pixel."""
+        return (self._spacing & -self._spacing).bit_length() - 1
+
+    def zoom_in(self, half: ArrayLike) -> Floats:
+        """The attractor, in one step, from the attractor at half the size (Baharav, eq. 14).
+
+        The smaller picture's blocks are the shrunken domains already, so nothing is averaged.
+        """
+        source = np.ascontiguousarray(half, float)
+        if not self.depth or tuple(2 * side for side in source.shape) != self.shape:
+            raise FractalbookError(f"shape {source.shape} is not this map's at half its size")
+        return self._paste(source, self._walks // 2, average=False)
+
+    def pyramid(self, zoom: float = 1, tolerance: float = TOLERANCE) -> list[Floats]:
+        """The attractors from the smallest possible size up to `zoom`, each twice the last.
+
+        This is hierarchical decoding (Baharav, §4.1). Only the smallest is found by iteration,
+        which stops when no pixel moves by more than `tolerance`.
 
         Raises
         ------
         FractalbookError
             If the iteration does not converge.
         """
+        maps = [self if zoom == 1 else self.zoomed(zoom)]
+        while maps[-1].depth:
+            maps.append(maps[-1].zoomed(0.5))
+        top = maps.pop()
+        levels = [fixed_point(top.apply, np.full(top.shape, 128.0), tolerance)]
+        for block_map in reversed(maps):
+            levels.append(block_map.zoom_in(levels[-1]))
+        return levels
+
+    def attractor(self, zoom: float = 1, tolerance: float = TOLERANCE) -> Floats:
+        """The picture that the map leaves unchanged: the last of its `pyramid`.
+
+        Where a small zoom would split pixels, the attractor at twice that zoom is averaged,
+        which by the zoom theorem is the same thing.
+        """
         if 0 < zoom < 1 and not self._lands_on_pixels(zoom):
             return shrink(pad(self.attractor(2 * zoom, tolerance), 2))
-        resized = self if zoom == 1 else self.zoomed(zoom)
-        return fixed_point(resized.apply, np.full(resized.shape, 128.0), tolerance)
+        return self.pyramid(zoom, tolerance)[-1]
 
     def contractivity(self, norm: str = "max") -> float:
         """The most by which the map can stretch the distance between two pictures.
 
         In the norm "max" this is the largest scale. In the norm "rms" its square is the largest
         sum of scale² / 4 over the domains that share a pixel; that is exact when all domains
-        start on even pixels, and an upper bound otherwise.
+        start on even pixels, and an upper bound otherwise. With means removed both are upper
+        bounds, and the first is doubled.
         """
         if norm == "max":
-            return float(np.abs(self.scales).max())
+            return float(np.abs(self.scales).max()) * (1 + self.mean_removed)
         if norm != "rms":
             raise unknown("norm", norm, ("max", "rms"))
         load = np.zeros(self.shape)
@@ -178,18 +213,31 @@ def _paint(pieces: Array, ranges: Ints) -> None:
 
 @kernel
 def _apply(
-    source: Floats, collage: Floats, ranges: Ints, walks: Ints, scales: Floats, offsets: Floats
-) -> None:
+    source: Floats,
+    collage: Floats,
+    ranges: Ints,
+    walks: Ints,
+    scales: Floats,
+    offsets: Floats,
+    average: bool,
+) -> Floats:
+    """Fill every piece, and return the sum of what each took from its domain."""
     rows, columns = source.shape
+    sums = np.zeros(len(ranges))
     for piece in range(len(ranges)):
         top, left, height, width = ranges[piece]
         first_y, first_x, down_y, down_x, across_y, across_x = walks[piece]
-        weight, offset = scales[piece] / 4, offsets[piece]
+        scale, offset, total = scales[piece], offsets[piece], 0.0
         for i in range(height):
             for j in range(width):
                 y, x = first_y + i * down_y + j * across_y, first_x + i * down_x + j * across_x
                 y1, x1 = y + 1, x + 1
                 if y1 >= rows or x1 >= columns:
                     y, y1, x, x1 = y % rows, y1 % rows, x % columns, x1 % columns
-                total = source[y, x] + source[y, x1] + source[y1, x] + source[y1, x1]
-                collage[top + i, left + j] = weight * total + offset
+                grey = source[y, x]
+                if average:
+                    grey = (grey + source[y, x1] + source[y1, x] + source[y1, x1]) / 4
+                total += scale * grey
+                collage[top + i, left + j] = scale * grey + offset
+        sums[piece] = total
+    return sums

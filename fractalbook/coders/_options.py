@@ -29,6 +29,12 @@ def option(
     return field(default=default, metadata={"meaning": meaning, "among": among, "within": within})
 
 
+def hundredths(default: float, meaning: str) -> float:
+    """Declare a bound that a file stores in hundredths, from 0.01 to 4."""
+    about = {"meaning": f"{meaning}, kept to hundredths", "among": (), "within": (0.01, 4)}
+    return field(default=default, metadata={**about, "digits": 2})
+
+
 def _allowed(spec: Field[Any]) -> str:
     low, high = spec.metadata["within"]
     if isinstance(spec.default, bool):
@@ -59,6 +65,9 @@ class Options:
             if not _is_allowed(spec, value):
                 raise FractalbookError(f"{spec.name} must be {_allowed(spec)}, not {value!r}")
             kind: Any = type(spec.default)
+            value = (
+                round(float(value), spec.metadata["digits"]) if "digits" in spec.metadata else value
+            )
             object.__setattr__(self, spec.name, kind(value))
 
     @classmethod

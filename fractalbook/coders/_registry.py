@@ -1,8 +1,10 @@
 """Every coder, by name and by its number in a file."""
 
 from fractalbook._errors import FractalbookError, unknown
-from fractalbook.coders import jacquin, quadtree
+from fractalbook.coders import dwt_ifs, jacquin, quadtree, uniform
 from fractalbook.coders._base import Coder
+
+_BAHARAV = "Baharav, Krupnik, Malah and Karnin, A multi-resolution framework"
 
 CODERS = {
     coder.name: coder
@@ -22,6 +24,30 @@ CODERS = {
             quadtree.Options,
             quadtree.Search,
             quadtree.QuadtreeCode._read,
+        ),
+        Coder(
+            "uniform",
+            3,
+            f"{_BAHARAV}, section 4.1: the reference algorithm",
+            uniform.Options,
+            uniform.Search,
+            uniform.UniformCode._read,
+        ),
+        Coder(
+            "dwt-ifs",
+            4,
+            f"{_BAHARAV}, algorithms VI and VII",
+            dwt_ifs.Options,
+            dwt_ifs.Search,
+            dwt_ifs.DwtIfsCode._read,
+        ),
+        Coder(
+            "adaptive-dwt-ifs",
+            5,
+            f"{_BAHARAV}, algorithms VIII to X",
+            dwt_ifs.AdaptiveOptions,
+            dwt_ifs.Search,
+            dwt_ifs.DwtIfsCode._read,
         ),
     )
 }

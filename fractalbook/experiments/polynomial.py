@@ -83,15 +83,16 @@ def encode(
         The side of a range.
     terms : {"constant", "plane", "quadratic", "cubic"}
     search : bool
-        Search the half-overlapping pool, as Øien, Lepsøy and Ramstad do. Otherwise each range's
-        domain is the square that it is a quarter of, after Monro and Dudbridge, and no address
-        is sent.
+        Search the half-overlapping pool. Otherwise each range's domain is the square that it is
+        a quarter of, after Monro and Dudbridge, and no address is sent.
     step : int
         The quantiser's step for the polynomials' coefficients, from 1 to 255.
     smooth : float
         A range that its polynomial fits to this RMS error is not searched, and has no domain.
     """
-    if block not in _BLOCKS:
+    if not isinstance(smooth, int | float):
+        raise FractalbookError(f"smooth must be a number, not {smooth!r}")
+    if isinstance(block, float) or block not in _BLOCKS:
         raise unknown("block", block, _BLOCKS)
     if step not in range(1, 256):
         raise FractalbookError(f"step must be a whole number from 1 to 255, not {step!r}")

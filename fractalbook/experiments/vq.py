@@ -70,7 +70,11 @@ class VectorQuantiser:
     @classmethod
     def train(cls, pictures: Iterable[ArrayLike], block: int, bits: int) -> "VectorQuantiser":
         """Design 2 ** `bits` shapes for the blocks of some grey pictures."""
+        if not (isinstance(block, int) and block > 0):
+            raise FractalbookError(f"block must be a positive whole number, not {block!r}")
         shapes = [_means_and_shapes(as_grey(picture), block)[1] for picture in pictures]
+        if not shapes:
+            raise FractalbookError("training needs at least one picture")
         return cls(lbg(np.vstack(shapes), bits).reshape(-1, block, block))
 
     @property

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from fractalbook._errors import unknown
 from fractalbook.blocks import BlockMap
+from fractalbook.theory.signals import SignalCode, zoom_out
 
-__all__ = ["CollageErrors", "collage_errors", "distance"]
+__all__ = ["CollageErrors", "PyramidErrors", "collage_errors", "distance", "pyramid_errors"]
 
 
 def distance(first: ArrayLike, second: ArrayLike, norm: str = "rms") -> float:
@@ -36,10 +37,49 @@ class CollageErrors:
         return self.collage_error / (1 - self.contractivity) if self.contractivity < 1 else math.inf
 
 
-def collage_errors(block_map: BlockMap, picture: ArrayLike, norm: str = "rms") -> CollageErrors:
+def collage_errors(
+    block_map: BlockMap | SignalCode, picture: ArrayLike, norm: str = "rms"
+) -> CollageErrors:
     """Measure a map against a picture in the norm "rms" or "max" (Jacquin, eq. 3)."""
     return CollageErrors(
         distance(picture, block_map.apply(picture), norm),
         distance(picture, block_map.attractor(), norm),
         block_map.contractivity(norm),
+    )
+
+
+@dataclass(frozen=True)
+class PyramidErrors:
+    """The improved collage theorem, in one norm."""
+
+    collage_errors: tuple[float, ...]
+    """At the picture's own size, at half of it, and so on to the top of the pyramid."""
+    contractivity: float
+    top_contractivity: float
+    """That of the map at the top: zero if means are removed and ranges are single pixels there."""
+
+    @property
+    def bound(self) -> float:
+        """On the true error: each level's collage error, plus contractivity × the bound above."""
+        if self.top_contractivity >= 1:
+            return math.inf
+        bound = self.collage_errors[-1] / (1 - self.top_contractivity)
+        for error in reversed(self.collage_errors[:-1]):
+            bound = error + self.contractivity * bound
+        return bound
+
+
+def pyramid_errors(
+    block_map: BlockMap | SignalCode, picture: ArrayLike, norm: str = "rms"
+) -> PyramidErrors:
+    """Measure a map against a picture or signal at every resolution (Baharav et al., §4.3)."""
+    misses = [np.asarray(picture, float) - block_map.apply(picture)]
+    for _ in range(block_map.depth):
+        misses.append(zoom_out(misses[-1]))
+    flattened = isinstance(block_map, SignalCode) or len(set(block_map.labels)) == misses[-1].size
+    contractivity = block_map.contractivity(norm)
+    return PyramidErrors(
+        tuple(distance(miss, 0, norm) for miss in misses),
+        contractivity,
+        0.0 if block_map.mean_removed and flattened else contractivity,
     )

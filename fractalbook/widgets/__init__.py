@@ -7,10 +7,13 @@ sides must be under 768 pixels.
 """
 
 from fractalbook.widgets._block_coding import collage, decoding
+from fractalbook.widgets._bounds import collage_bounds
 from fractalbook.widgets._inspector import inspector
 from fractalbook.widgets._model import Control, Frame, Panel
 from fractalbook.widgets._sets import iterated_sets
+from fractalbook.widgets._subtrees import extrapolation, matching_pursuit
 from fractalbook.widgets._widget import Widget
+from fractalbook.widgets._zoom import zoom_picture, zoom_signal
 
 __all__ = [
     "Control",
@@ -18,7 +21,12 @@ __all__ = [
     "Panel",
     "Widget",
     "collage",
+    "collage_bounds",
     "decoding",
+    "extrapolation",
     "inspector",
     "iterated_sets",
+    "matching_pursuit",
+    "zoom_picture",
+    "zoom_signal",
 ]

@@ -9,7 +9,7 @@ from fractalbook.blocks import ISOMETRY_NAMES, BlockMap, orient
 from fractalbook.plots import _DOMAIN_COLOUR, _RANGE_COLOUR, COLOURS
 from fractalbook.theory.collage import distance
 from fractalbook.widgets._model import Control, Frame, Panel, arrow, boxes
-from fractalbook.widgets._pictures import coded, fit_to, one_plane
+from fractalbook.widgets._pictures import coded, cut, fit_to, one_plane
 from fractalbook.widgets._widget import Widget
 
 _SMALL = 1 / 5
@@ -33,12 +33,12 @@ def inspector(picture: ArrayLike, coder: str = "quadtree", **options: object) ->
         pieces = np.flatnonzero(block_map.labels == label)
         box, source = _bounds(block_map.ranges[pieces]), _bounds(domains[pieces])
         scale, offset = block_map.scales[pieces[0]], block_map.offsets[pieces[0]]
-        isometry, inside = block_map.isometries[pieces[0]], _cut(partition, box) == label
-        wanted, got = _cut(original, box), _cut(collage, box)
+        isometry, inside = block_map.isometries[pieces[0]], cut(partition, box) == label
+        wanted, got = cut(original, box), cut(collage, box)
         marks = [boxes(zoom * block_map.ranges[pieces], _RANGE_COLOUR)]
         caption = f"Range {label}: {inside.sum()} pixels from row {box[0]}, column {box[1]}. "
         if scale:
-            domain = _cut(original, source)
+            domain = cut(original, source)
             marks.append(boxes(zoom * domains[pieces], _DOMAIN_COLOUR))
             marks.append(arrow(zoom * source, zoom * box, max(outlined.shape) / 50, COLOURS[1]))
             steps = {"domain": domain, "shrunk": shrink(domain)}
@@ -68,12 +68,6 @@ def _bounds(rectangles: Ints) -> Ints:
     return np.append(corner, (rectangles[:, :2] + rectangles[:, 2:]).max(axis=0) - corner)
 
 
-def _cut(picture: Array, rectangle: Ints) -> Array:
-    top, left, height, width = rectangle
-    rows = picture.take(range(top, top + height), axis=0, mode="wrap")
-    return rows.take(range(left, left + width), axis=1, mode="wrap")
-
-
 def _outlined(picture: Array, partition: Ints) -> Array:
     """The picture with faint lines along the top and left of every range."""
     border = (partition != np.roll(partition, 1, 0)) | (partition != np.roll(partition, 1, 1))
@@ -82,5 +76,5 @@ def _outlined(picture: Array, partition: Ints) -> Array:
 
 def _most_telling(block_map: BlockMap, collage: Array) -> int:
     """The range to open on: the one whose collage holds the most contrast."""
-    energies = [_cut(collage, box).var() * box[2] * box[3] for box in block_map.ranges]
+    energies = [cut(collage, box).var() * box[2] * box[3] for box in block_map.ranges]
     return int(block_map.labels[np.argmax(energies)])

@@ -44,6 +44,23 @@ def coded(plane: Pixels, coder: str, options: dict[str, Any]) -> tuple[int, Bloc
     return len(data), code.block_map
 
 
+def cut(picture: Array, rectangle: Array) -> Array:
+    """A rectangle (top, left, height, width) of a picture, wrapping round its borders."""
+    top, left, height, width = rectangle
+    rows = picture.take(range(top, top + height), axis=0, mode="wrap")
+    return rows.take(range(left, left + width), axis=1, mode="wrap")
+
+
+def liveliest(scores: Array, corners: Array, count: int) -> list[int]:
+    """The blocks with the highest scores that are not close to each other."""
+    apart, scores = np.ptp(corners) / 5, np.array(scores, float)
+    chosen: list[int] = []
+    while len(chosen) < count and scores.max() > -np.inf:
+        chosen.append(int(scores.argmax()))
+        scores[np.abs(corners - corners[chosen[-1]]).max(axis=1) <= apart] = -np.inf
+    return chosen
+
+
 def error_map(original: Array, other: Array) -> Floats:
     """White where two pictures agree, and darker the more they differ."""
     return 255 - ERROR_GAIN * np.rint(np.abs(np.subtract(original, other, dtype=float)))

@@ -4,30 +4,29 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fractalbook._errors import FractalbookError, damaged
+from fractalbook._errors import damaged
 from fractalbook._types import Bools, Ints, Shape
 from fractalbook.blocks import BlockMap
 from fractalbook.blocks._isometries import source_of
 from fractalbook.blocks._search import ISOMETRY_MODES
 from fractalbook.coders._block_code import BlockCode
+from fractalbook.coders._header import BITS, FLAG, HUNDREDTHS, Header, read_header, write_header
 from fractalbook.coders.quadtree._options import POOLS, SIZES, Options
 from fractalbook.coders.quadtree._tree import Tree, full_tree
 from fractalbook.entropy import Model, Reader, Writer
 
-# The options that the decoder needs: each is stored as its place in a list, in so many bits.
-_HEADER: dict[str, tuple[tuple[object, ...], int]] = {
-    "smallest": (SIZES, 3),
-    "largest": (SIZES, 3),
-    "pool": (POOLS, 2),
-    "step": (SIZES, 3),
-    "isometries": (ISOMETRY_MODES, 2),
-    "scale_bits": (tuple(range(2, 9)), 3),
-    "offset_bits": (tuple(range(2, 9)), 3),
-    "max_scale": (tuple(hundredths / 100 for hundredths in range(1, 401)), 9),
-    "entropy_coding": ((False, True), 1),
+_HEADER: Header = {
+    "smallest": SIZES,
+    "largest": SIZES,
+    "pool": POOLS,
+    "step": SIZES,
+    "isometries": ISOMETRY_MODES,
+    "scale_bits": BITS,
+    "offset_bits": BITS,
+    "max_scale": HUNDREDTHS,
+    "entropy_coding": FLAG,
 }
 LIMIT_BITS = 7
-_WIDTHS = [width for _, width in _HEADER.values()] + [LIMIT_BITS]
 _MODELLED_OFFSET_BITS = 4  # the bits below these are noise, and not worth a model's learning
 
 
@@ -74,8 +73,8 @@ class QuadtreeCode(BlockCode):
 
     def _write(self, writer: Writer) -> None:
         options, tree, mapped = self._options, self._tree, self._mapped
-        header = [values.index(getattr(options, name)) for name, (values, _) in _HEADER.items()]
-        writer.fixed("parameters", [*header, self._limit], _WIDTHS)
+        write_header(writer, _HEADER, options)
+        writer.fixed("parameters", [self._limit], LIMIT_BITS)
 
         def put(name: str, symbols: Ints | Bools, bits: int, contexts: Ints | int = 0) -> None:
             if options.entropy_coding:
@@ -109,7 +108,8 @@ class QuadtreeCode(BlockCode):
 
     @classmethod
     def _read(cls, reader: Reader, shape: Shape) -> "QuadtreeCode":
-        options, limit = _read_header(reader)
+        options = read_header(reader, _HEADER, Options)
+        [limit] = reader.fixed("parameters", 1, LIMIT_BITS).tolist()
         tree, zero = full_tree(shape, options.smallest, options.largest), options._quantiser.zero
 
         def take(name: str, count: int, bits: int, contexts: Ints | int = 0) -> Ints:
@@ -141,15 +141,6 @@ class QuadtreeCode(BlockCode):
         if options.isometries != "none":
             isometry[mapped] = take("isometries", len(pools), 3)
         return cls(domain, isometry, scale_index, offset_index, leaves, tree, options, limit)
-
-
-def _read_header(reader: Reader) -> tuple[Options, int]:
-    *places, limit = reader.fixed("parameters", len(_WIDTHS), _WIDTHS).tolist()
-    try:
-        chosen = {name: _HEADER[name][0][at] for name, at in zip(_HEADER, places, strict=True)}
-        return Options._from_mapping(chosen), limit
-    except (IndexError, FractalbookError):
-        raise damaged("the quadtree's parameters are impossible") from None
 
 
 def _model(bits: int) -> Model:

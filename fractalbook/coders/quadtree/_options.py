@@ -7,11 +7,16 @@ from fractalbook._types import Shape
 from fractalbook.blocks import DomainPool
 from fractalbook.blocks._search import ISOMETRY_MODES
 from fractalbook.coders import _options
-from fractalbook.coders._options import option
+from fractalbook.coders._options import hundredths, option
 from fractalbook.quantisers import LuminanceQuantiser
 
 SIZES = (2, 4, 8, 16, 32, 64)
 POOLS = ("disjoint", "half", "quarter", "grid")
+_ONLY_WITH = {
+    "step": ("pool", "grid"),
+    "slope": ("split", "rate-distortion"),
+    "threshold": ("split", "threshold"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,10 +45,8 @@ class Options(_options.Options):
     )
     scale_bits: int = option(5, "bits of a scale", within=(2, 8))
     offset_bits: int = option(7, "bits of an offset", within=(2, 8))
-    max_scale: float = option(
-        1.0,
-        "bound on the size of a scale, kept to hundredths; past 1, convergence is checked",
-        within=(0.01, 4),
+    max_scale: float = hundredths(
+        1.0, "bound on the size of a scale (past 1, convergence is checked)"
     )
     entropy_coding: bool = option(True, "arithmetic coding, in place of fixed-length fields")
     smoothing: bool = option(True, "soften the borders between ranges after decoding")
@@ -52,7 +55,9 @@ class Options(_options.Options):
         super().__post_init__()
         if self.smallest > self.largest:
             raise FractalbookError(f"smallest ({self.smallest}) exceeds largest ({self.largest})")
-        object.__setattr__(self, "max_scale", round(self.max_scale * 100) / 100)
+        for name, (switch, needed) in _ONLY_WITH.items():
+            if getattr(self, name) != getattr(Options, name) and getattr(self, switch) != needed:
+                raise FractalbookError(f"{name} has no effect unless {switch}={needed}")
 
     @property
     def _quantiser(self) -> LuminanceQuantiser:

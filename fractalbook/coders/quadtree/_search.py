@@ -1,6 +1,7 @@
 """Choosing a quadtree: match every square once, then decide which ones to keep."""
 
 from dataclasses import fields
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -64,41 +65,50 @@ class Search(_base.Search[QuadtreeCode]):
         return self._assemble(tree.descend(lambda _, nodes: split[nodes]), mapped < flat)
 
     def _refine(self, code: QuadtreeCode, spare_bits: float) -> QuadtreeCode | None:
-        """Give flat leaves their domains, or split leaves into flat or mapped children."""
-        tree, leaves = self._tree, code._leaves
+        """Replace some leaves by all their descendants so many levels down, flat or mapped."""
+        leaves, levels = code._leaves, len(self._tree.sizes)
         errors = np.where(code._mapped, self._best.error[leaves], self._flat.error[leaves])
         bits = np.where(code._mapped, self._mapped_bits[leaves], self._flat_bits[leaves])
-        gains = errors - np.stack(
-            [
-                self._best.error[leaves],
-                self._over_children(self._best.error)[leaves],
-                self._over_children(self._flat.error)[leaves],
-            ]
-        )
-        costs = -bits + np.stack(
-            [
-                self._mapped_bits[leaves],
-                self._over_children(self._mapped_bits)[leaves] + 1,
-                self._over_children(self._flat_bits)[leaves] + 1,
-            ]
-        )
-        bought = _base.best_buys(gains.ravel(), costs.ravel(), spare_bits)
+        gains = errors - self._moves[0][..., leaves]
+        costs = self._moves[1][..., leaves] - bits
+        wanted = np.zeros(gains.shape)
+        if self._options.split == "threshold":  # carry on with its own rule: the worst match first
+            pixels = self._tree.rectangles[leaves, 2:].prod(axis=1)
+            wanted[1:2, 1] = errors / pixels * np.clip(costs[1:2, 1], 1, spare_bits)
+            bought = _base.best_buys(wanted.ravel(), costs.ravel(), spare_bits)
+        else:
+            bought = _base.best_buys(gains.ravel(), costs.ravel(), spare_bits)
+            if not len(bought):  # a split that gains nothing may lead to smaller ones that do
+                promise = (np.maximum(gains, 0) / np.clip(costs, 1, None)).max(axis=(0, 1))
+                wanted[1:2, 0] = promise * (gains[1:2, 0] > -errors / 100)
+                bought = _base.best_buys(wanted.ravel(), costs.ravel(), spare_bits)[:1]
         if not len(bought):
             return None
-        moves, which = np.divmod(bought, len(leaves))
-        which, first = np.unique(which, return_index=True)  # one move for each leaf
-        nodes, moves = leaves[which], moves[first]
-        mapped = np.isin(tree.parents, nodes[moves == 1])
-        mapped[leaves[code._mapped]] = mapped[nodes[moves == 0]] = True
-        children = np.flatnonzero(np.isin(tree.parents, nodes[moves > 0]))
-        return self._assemble(np.union1d(np.setdiff1d(leaves, nodes[moves > 0]), children), mapped)
+        first = np.unique(bought % len(leaves), return_index=True)[1]  # one move for each leaf
+        depths, maps, which = np.unravel_index(bought[first], gains.shape)
+        to_go, mapped = np.full(len(self._tree), levels), np.zeros(len(self._tree), bool)
+        to_go[leaves], mapped[leaves] = 0, code._mapped
+        to_go[leaves[which]], mapped[leaves[which]] = depths, maps
+        for span in self._tree.spans[1:]:
+            parents = self._tree.parents[span]
+            below = to_go[parents] < levels
+            to_go[span][below], mapped[span][below] = (
+                to_go[parents][below] - 1,
+                mapped[parents][below],
+            )
+        return self._assemble(self._tree.descend(lambda _, nodes: to_go[nodes] > 0), mapped)
 
-    def _over_children(self, values: Floats) -> Floats:
-        """Each node's total over its children; infinite for the smallest, which have none."""
-        totals = np.full(len(self._tree), np.inf)
-        for level, nodes in enumerate(self._tree.spans[:-1]):
-            totals[nodes] = self._tree.sum_children(values, level)
-        return totals
+    @cached_property
+    def _moves(self) -> Floats:
+        """Errors and bits, by (depth, flat or mapped, node); infinite below the smallest size."""
+        tree = self._tree
+        moves = np.full((2, len(tree.sizes), 2, len(tree)), np.inf)
+        moves[:, 0] = [(self._flat.error, self._best.error), (self._flat_bits, self._mapped_bits)]
+        for is_bits, depth, kind in np.ndindex(2, len(tree.sizes) - 1, 2):
+            for level, nodes in enumerate(tree.spans[:-1]):
+                below = tree.sum_children(moves[is_bits, depth, kind], level)
+                moves[is_bits, depth + 1, kind, nodes] = below + is_bits  # one bit says "split"
+        return moves
 
     def _assemble(self, leaves: Ints, mapped: Bools) -> QuadtreeCode:
         domain, isometry, scale_index, offset_index, error = (

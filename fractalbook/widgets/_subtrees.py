@@ -1,0 +1,141 @@
+"""Widgets on wavelet subtrees: how a decoder fills them in, and how several add up to one."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fractalbook._codec.decoding import read_code
+from fractalbook._codec.encoding import encode
+from fractalbook._errors import FractalbookError
+from fractalbook._images import cut_blocks, pad, to_pixels
+from fractalbook._metrics import psnr
+from fractalbook._types import Floats
+from fractalbook.blocks import DomainPool
+from fractalbook.coders import dwt_ifs
+from fractalbook.coders._subtree_code import MID_GREY, SubtreeCode
+from fractalbook.plots import _DOMAIN_COLOUR, _RANGE_COLOUR, _subtree_boxes, coefficient_picture
+from fractalbook.wavelets import SubtreeMap, idwt
+from fractalbook.wavelets._transform import low_band
+from fractalbook.widgets._model import Control, Frame, Panel, boxes
+from fractalbook.widgets._pictures import fit_to, liveliest, one_plane
+from fractalbook.widgets._widget import Widget
+
+
+def extrapolation(
+    picture: ArrayLike,
+    coder: str = "dwt-ifs",
+    *,
+    wavelets: Sequence[str] = ("haar", "qmf9"),
+    **options: Any,
+) -> Widget:
+    """Encode a picture with each wavelet, and watch the decoder fill in the bands level by level.
+
+    `options` are a target and the coder's options, as for `fractalbook.encode`.
+    """
+    plane = one_plane(picture)
+
+    @cache
+    def decoding(wavelet: str) -> tuple[int, SubtreeMap, list[Floats]]:
+        data = encode(plane, coder, **{**options, "wavelet": wavelet})
+        code = read_code(data)
+        if not isinstance(code, SubtreeCode):
+            raise FractalbookError(f"this widget shows subtrees, and {coder!r} does not use them")
+        return len(data), code.subtree_map, list(code.subtree_map.stages())
+
+    def frame(step: int, wavelet: str = wavelets[0]) -> Frame:
+        size, subtree_map, stages = decoding(wavelet)
+        levels, shape = subtree_map.levels, subtree_map.shape
+        so_far = fit_to(idwt(stages[step], wavelet, levels) + MID_GREY, plane.shape)
+        level, on_bands, on_picture = levels - step, [], []
+        caption = f"Level {level} is filled from level {level + 1}. " if step else "Stored only. "
+        if len(subtree_map.gains):
+            term = _strongest_term(subtree_map)
+            square, root = subtree_map.ranges[term].tolist(), subtree_map.roots[term]
+            domain = [*subtree_map.domains[term], 2 * square[2]]
+            for (top, left, side), colour, lift in (
+                (domain, _DOMAIN_COLOUR, 1),
+                (square, _RANGE_COLOUR, 0),
+            ):
+                filled = range(level + lift, root + lift + 1)
+                on_bands.append(boxes(_subtree_boxes(shape, (top, left, side), filled), colour))
+                on_picture.append(boxes(np.array([top, left, side, side]), colour))
+            caption += (
+                f"The orange subtree is {subtree_map.gains[term]:.2f} / 2 times the blue one. "
+            )
+        shown = max(level - 2, 0)  # as far as the next level to be filled, so that it is large
+        corner = low_band(coefficient_picture(stages[step], levels), shown)
+        panels = [
+            Panel(f"the bands, down to level {shown + 1}", corner, 0.5, on_bands),
+            Panel("the picture so far", so_far, 0.5, on_picture),
+        ]
+        return Frame(
+            panels, f"{caption}PSNR {psnr(plane, to_pixels(so_far)):.1f} dB; {size:,} bytes."
+        )
+
+    controls = [Control("levels filled", range(len(decoding(wavelets[0])[2])), start=1)]
+    controls += [Control("wavelet", wavelets)] * (len(wavelets) > 1)
+    return Widget("Subtree extrapolation", controls, frame)
+
+
+def _strongest_term(subtree_map: SubtreeMap) -> int:
+    """A term worth following: one whose range is large, has contrast, and does not wrap round."""
+    picture = subtree_map.picture()
+    scores = [
+        picture[y : y + side, x : x + side].var() * side**2 for y, x, side in subtree_map.ranges
+    ]
+    inside = np.all(
+        subtree_map.domains + 2 * subtree_map.ranges[:, 2:] <= subtree_map.shape, axis=1
+    )
+    return int(np.argmax(np.multiply(scores, inside & (subtree_map.gains != 0))))
+
+
+def matching_pursuit(
+    picture: ArrayLike, *, block: int = 16, terms: int = 6, ranges: int = 4
+) -> Widget:
+    """Build a few of a picture's ranges from more and more domains, with the gains refitted.
+
+    It works on blocks less their means, which are Haar subtrees in a form that the eye can read.
+    """
+    plane = pad(one_plane(picture), 2 * dwt_ifs.Options(block=block).block)
+    pool, grid = DomainPool(plane.shape, block, 4), cut_blocks(plane, block)
+    wanted, codebook = (
+        (x - x.mean(axis=(2, 3), keepdims=True)).reshape(-1, block**2)
+        for x in (grid, pool.blocks(plane))
+    )
+    corners = block * np.indices(grid.shape[:2]).reshape(2, -1).T
+
+    @cache
+    def pursuit(number: int) -> list[dwt_ifs.Pursuit]:
+        return dwt_ifs.matching_pursuit(wanted[number : number + 1], codebook, terms, max_gain=2)
+
+    def frame(count: int, number: int) -> Frame:
+        words, gains = np.zeros(0, np.int64), np.zeros(0)
+        if count:
+            words, gains = pursuit(number)[count - 1].words[0], pursuit(number)[count - 1].gains[0]
+        total = gains @ codebook[words]
+        domains = np.pad(pool.corners(words), ((0, 0), (0, 2)), constant_values=2 * block)
+        marks = [
+            boxes(domains, _DOMAIN_COLOUR),
+            boxes(np.append(corners[number], (block, block)), _RANGE_COLOUR),
+        ]
+        blocks = {
+            "range": wanted[number],
+            "newest domain": codebook[words[-1:]].sum(axis=0),
+            "sum so far": total,
+            "what is left": wanted[number] - total,
+        }
+        panels = [Panel("the range and its domains", plane, 0.8, marks)]
+        panels += [
+            Panel(title, MID_GREY + x.reshape(block, block), 0.25) for title, x in blocks.items()
+        ]
+        caption = f"Terms: {count}. RMS error {np.std(wanted[number] - total):.1f}. "
+        return Frame(
+            panels, caption + f"Gains: {', '.join(f'{g:.2f}' for g in gains) or 'none yet'}."
+        )
+
+    chosen = liveliest(wanted.var(axis=1), corners, ranges)
+    controls = [Control("terms", range(terms + 1), start=min(1, terms)), Control("range", chosen)]
+    return Widget("Matching pursuit", controls, frame)

@@ -18,6 +18,16 @@ parts:
       - file: book/baharav/means
       - file: book/baharav/subtrees
       - file: book/baharav/adaptive
+  - caption: "Davis: self-quantisation of subtrees"
+    chapters:
+      - file: book/davis/convergence
+      - file: book/davis/textures
+      - file: book/davis/coder
+      - file: book/davis/zerotrees
+  - caption: "Po et al.: subtree partitioning"
+    chapters:
+      - file: book/po/partition
+      - file: book/po/results
   - caption: Reference
     chapters:
       - file: book/reference/install

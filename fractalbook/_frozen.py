@@ -18,6 +18,8 @@ def freeze_rows(table: object, count: int, kind: DTypeLike, **widths: int) -> No
         )
         if count == array.size == 0:
             array = array.reshape(shape)
+        if array.dtype.kind == "i" and np.any(array.ravel() != np.ravel(getattr(table, name))):
+            raise FractalbookError(f"{name} must be whole numbers")
         if array.shape != shape:
             raise FractalbookError(f"{name} must have shape {shape}, not {array.shape}")
         array.flags.writeable = False

@@ -7,11 +7,13 @@ import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgb
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
-from fractalbook._types import Floats, Ints, Shape
+from fractalbook._types import Floats, Ints, Pixels, Shape
 from fractalbook.blocks import BlockMap
+from fractalbook.coders.sqs import Mode, TreeCode
 from fractalbook.wavelets._transform import low_band
 
 __all__ = [
@@ -20,6 +22,7 @@ __all__ = [
     "draw_mapping",
     "draw_partition",
     "draw_subtree",
+    "mode_picture",
     "rate_distortion",
     "show",
     "use_style",
@@ -99,10 +102,13 @@ def draw_mapping(axes: Axes, block_map: BlockMap, pieces: Iterable[int]) -> None
 def coefficient_picture(coefficients: ArrayLike, levels: int) -> Floats:
     """Wavelet coefficients as grey levels: zero is white, and larger ones are darker.
 
-    The coarsest averages are shown as the small picture that they are.
+    Each level is scaled by its width, and the coarsest averages are shown as the small picture that they are.
     """
     values = np.asarray(coefficients, float)
-    picture = 255 * (1 - np.minimum(np.abs(values) / 160, 1) ** 0.6)
+    black = np.full(values.shape, 100.0)
+    for level in range(1, levels):
+        low_band(black, level)[...] *= 2
+    picture = 255 * (1 - np.minimum(np.abs(values) / black, 1) ** 0.6)
     averages = low_band(values, levels)
     low_band(picture, levels)[...] = 255 * (averages - averages.min()) / (np.ptp(averages) or 1)
     return picture
@@ -130,6 +136,27 @@ def draw_subtree(
     """Over a `coefficient_picture`, outline the coefficients of a square (top, left, side)."""
     for top, left, height, width in _subtree_boxes(shape, square, levels):
         axes.add_patch(Rectangle((left, top), width, height, fill=False, color=colour, lw=1.5))
+
+
+def mode_picture(code: TreeCode, direction: int = 0) -> Pixels:
+    """A tree code's subtrees as coloured squares, at twice the picture's size.
+
+    Copies are orange, copies below three sent coefficients green, and zerotrees pale blue. Where
+    every coefficient is sent it is black. For an oriented code, one `direction` is shown.
+    """
+    squares = code.squares
+    return _paint_modes(code.subtree_map.shape, squares[np.isin(squares[:, 4], (-1, direction))], 0)
+
+
+def _paint_modes(shape: Shape, squares: Ints, background: int) -> Pixels:
+    colours = {Mode.SELF: COLOURS[4], Mode.ZERO: "#c9e6f7", Mode.PRUNED: COLOURS[2]}
+    canvas = np.full((2 * shape[0], 2 * shape[1], 3), background, np.uint8)
+    for top, left, side, mode in squares[squares[:, 3] != Mode.SCALAR, :4] * (2, 2, 2, 1):
+        canvas[top : top + side, left : left + side] = 90
+        canvas[top + 1 : top + side, left + 1 : left + side] = np.multiply(
+            to_rgb(colours[mode]), 255
+        )
+    return canvas
 
 
 def rate_distortion(

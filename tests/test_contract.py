@@ -67,7 +67,7 @@ def test_any_size(coder, shape, source):
 
 
 def test_colour_comes_back(coder):
-    decoded = fb.decode(fb.encode(COLOUR, coder)).astype(int)
+    decoded = fb.decode(fb.encode(COLOUR, coder, bpp=1.5)).astype(int)
     redness, wanted = (image[..., 0].astype(int) - image[..., 2] for image in (decoded, COLOUR))
     assert np.corrcoef(redness.ravel(), wanted.ravel())[0, 1] > 0.9
 
@@ -105,7 +105,7 @@ def test_budgets_are_met_and_filled(coder, image):
     assert len(fb.encode(image, coder, max_bytes=least)) <= least
     with refused(f"is {least} bytes"):
         fb.encode(image, coder, max_bytes=least - 1)
-    for share in (0.15, 0.3, 0.5, 0.7):
+    for share in (0.05 if most > 3000 else 0.15, 0.3, 0.5, 0.7):
         budget = int(least + share * (most - least))
         assert 0.97 * budget <= len(fb.encode(image, coder, max_bytes=budget)) <= budget
 

@@ -91,11 +91,13 @@ def test_algorithm_ix_gives_each_range_the_first_mode_that_is_good_enough(isomet
 
     energies = np.sqrt(np.sum(subtrees(original, 3) ** 2, axis=2)) / 8
     one, two = (modes_and_errors(threshold=0, terms=n, directional=False)[1] for n in (1, 2))
-    modes, errors = modes_and_errors(threshold=6)
-    assert np.array_equal(modes, np.select([energies <= 6, one <= 6, two <= 6], [0, 1, 2], 5))
+    modes, errors = modes_and_errors(threshold=6, keep_best=True)
+    expected = np.select([energies <= 6, one <= 6, two <= 6], [0, 1, 2], 5)
+    assert np.array_equal(modes, np.where((expected == 5) & (errors >= two - 1e-9), 2, expected))
+    assert np.array_equal(modes_and_errors(threshold=6)[0], expected)
     assert set(modes.ravel()) == {0, 1, 2, 5}
-    assert errors[modes < 5].max() <= 6
-    assert np.all(errors[modes == 5] <= one[modes == 5] + 1e-9)
+    assert errors[expected < 5].max() <= 6
+    assert np.all(errors[expected == 5] <= two[expected == 5] + 1e-9)
 
 
 def test_the_low_bands_have_seven_and_six_bits():

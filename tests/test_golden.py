@@ -19,6 +19,7 @@ PICTURES = {
     "rgb": np.dstack([sample("camera", 32)] * 3),
     "tiles": np.hstack([sample("camera")[200:220], sample("ascent")[200:220, :261]]),
     "tall": sample("camera")[100:400, 250:290],
+    "square": sample("camera", 256)[:128],
 }
 FISHER = {"pool": "disjoint", "split": "threshold", "entropy_coding": False, "smoothing": False}
 CASES = {f"{coder}-{name}": (name, coder, {}) for coder in CODERS for name in list(PICTURES)[:4]}
@@ -32,6 +33,13 @@ CASES |= {
         "adaptive-dwt-ifs",
         {"wavelet": "bior4.4", "isometries": True, "terms": 4, "gain_bits": 4},
     ),
+    "sqs-haar": ("grey", "sqs", {"wavelet": "haar", "zerotrees": True, "pool": "half"}),
+    "sqs-quarter": ("grey", "sqs", {"pool": "quarter", "slope": 300}),
+    "sqs-oriented": ("grey", "sqs", {"oriented": True, "prune_pool": True, "slope": 300}),
+    "sqs-deep": ("square", "sqs", {"slope": 1000}),
+    "wavelet-plain": ("grey", "wavelet", {"wavelet": "qmf9", "zerotrees": False}),
+    "subtree-deep": ("square", "subtree", {"tolerance": 2}),
+    "subtree-plain": ("grey", "subtree", {"pruned": False, "isometries": False}),
     "quadtree-fisher": ("grey", "quadtree", FISHER),
     "quadtree-fine": ("grey", "quadtree", {"smallest": 2, "pool": "quarter", "max_scale": 1.3}),
     "quadtree-plain": (

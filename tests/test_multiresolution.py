@@ -77,7 +77,8 @@ def test_any_signal_is_encoded_with_the_least_collage_error(seed, length, block,
 @given(seeds, makers, st.booleans())
 def test_the_zoom_theorem(seed, make, mean_removed):
     code = make(seed, mean_removed=mean_removed)
-    for coarse, fine in pairwise(code.pyramid(2, tolerance=1e-12)):
+    levels = code.pyramid(2) if make is random_code else code.pyramid(2, tolerance=1e-12)
+    for coarse, fine in pairwise(levels):
         sized = code if make is random_code else code.zoomed(len(fine) / 24)
         iterated = iterate(sized, np.zeros(fine.shape), 300)
         assert distance(fine, iterated, "max") < 1e-9
@@ -119,7 +120,7 @@ def test_the_improved_bound_lies_between_the_truth_and_the_classical_one(
     classical, improved = collage_errors(code, target, norm), pyramid_errors(code, target, norm)
     assert classical.true_error <= improved.bound + 1e-2
     assert improved.bound <= classical.bound
-    assert improved.bound < np.inf or classical.contractivity >= 1 > mean_removed
+    assert improved.bound < np.inf
     assert improved.collage_errors[0] == classical.collage_error
 
 
@@ -132,6 +133,7 @@ def test_box_counting_finds_the_dimension_that_the_scales_give(scale):
 
 
 def test_box_counting_of_smooth_graphs():
+    assert box_dimension(np.ones((500, 500))) == pytest.approx(2)
     assert box_dimension(np.sin(np.arange(4096) / 700)) == pytest.approx(1, abs=0.03)
     assert box_dimension(np.add.outer(np.arange(512), np.arange(512))) == pytest.approx(2, abs=0.03)
 

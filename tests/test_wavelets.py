@@ -18,6 +18,7 @@ from fractalbook.wavelets import (
     dwt,
     idwt,
     orient_subtrees,
+    shifted_subtrees,
     subtrees,
 )
 from fractalbook.wavelets._subtrees import band_places
@@ -95,6 +96,17 @@ def test_transposing_is_exact_for_every_wavelet(wavelet):
     assert np.allclose(orient_subtrees(plain, 3, wavelet), transposed)
 
 
+@pytest.mark.parametrize("wavelet", ["haar", "bior4.4"])
+@pytest.mark.parametrize(
+    ("step", "place"), [(8, (7, 8)), (4, (15, 16)), (2, (29, 31)), (1, (57, 62))]
+)
+def test_a_shifted_domain_is_a_domain_of_the_shifted_picture(wavelet, step, place):
+    picture = noise(128, 128)
+    pool = shifted_subtrees(dwt(picture, wavelet, 4), wavelet, 4, root=2, step=step)
+    moved = np.roll(picture, 64 - step * np.array(place), (0, 1))
+    assert np.allclose(pool[place], domain_subtrees(dwt(moved, wavelet, 4), 2)[8, 8])
+
+
 def random_map(seed, wavelet):
     """Terms of mixed sizes, spans and directions, which overlap and have gains far above 1."""
     random = np.random.default_rng(seed)
@@ -169,6 +181,7 @@ def test_a_zoom_does_not_move_the_picture(wavelet, zoom):
         ({"roots": [3] * 12}, "roots must lie between 1 and 2"),
         ({"ranges": [(12, 0, 8)] * 12}, "inside"),
         ({"ranges": [(1, 0, 8)] * 12}, "whole subtrees"),
+        ({"isometries": [1.5] * 12}, "whole numbers"),
         ({"directions": [3] * 12}, "directions"),
         ({"gains": [1]}, "shape"),
         ({"levels": 5}, "halved 5 times"),

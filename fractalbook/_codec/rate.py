@@ -17,8 +17,10 @@ from fractalbook._types import Pixels
 from fractalbook.coders._base import Code, Search
 
 _FINEST, _COARSEST = 1e-3, 1e9
-_HALVINGS = 24
-_FULL_ENOUGH = 0.997
+_FIRST_GUESS = 200.0
+_TYPICAL_SLOPE = -0.55  # of log(size) against log(coarseness)
+_TRIALS = 24
+_FULL_ENOUGH, _PATIENCE, _FULL_AT_LEAST = 0.997, 0.002, 0.98
 _REFINEMENTS = 100
 
 
@@ -58,22 +60,39 @@ def fit(
             f"the smallest file that this coder can make of this picture is {size(best)} bytes, "
             f"over the budget of {budget}"
         )
-    fine, coarse = _FINEST, _COARSEST
-    for _ in progress(range(_HALVINGS), "fitting the budget", "trial"):
-        if size(best) >= _FULL_ENOUGH * budget:
+    fine, coarse, guess = _FINEST, _COARSEST, _FIRST_GUESS
+    tried: list[tuple[float, int]] = []
+    for count in progress(range(_TRIALS), "fitting the budget", "trial"):
+        # A coder that iterates has a jittery size, so the aim is lowered as the trials mount up.
+        wanted = max(_FULL_ENOUGH - _PATIENCE * max(0, count - 5), _FULL_AT_LEAST)
+        if size(best) >= wanted * budget or coarse < 1.01 * _FINEST:
             break
-        middle = math.sqrt(fine * coarse)
-        if size(trial := codes_at(middle)) <= budget:
-            coarse, best = middle, trial
+        tried.append((guess, size(trial := codes_at(guess))))
+        if tried[-1][1] > budget:
+            fine = guess
         else:
-            fine = middle
+            coarse = guess
+            best = trial if size(trial) >= size(best) else best
+        guess = _next_guess(tried, (1 + _FULL_ENOUGH) / 2 * budget, fine, coarse)
     return _top_up([search for search, _ in searches], best, budget, size)
+
+
+def _next_guess(tried: list[tuple[float, int]], aim: float, fine: float, coarse: float) -> float:
+    """Follow the line through the last two trials on logarithmic axes, or failing that bisect."""
+    (x0, y0), (x1, y1) = ((math.log(c), math.log(n / aim)) for c, n in (tried * 2)[-2:])
+    slope = (y1 - y0) / (x1 - x0) if x1 != x0 else _TYPICAL_SLOPE
+    guess = x1 - y1 / min(slope, _TYPICAL_SLOPE / 10)
+    if fine == _FINEST and guess <= math.log(fine):
+        return _FINEST
+    if math.log(fine) < guess < math.log(coarse) and (len(tried) < 6 or len(tried) % 2):
+        return math.exp(guess)
+    return math.sqrt(fine * coarse)
 
 
 def _top_up(
     searches: list[Search[Any]], codes: list[Code], budget: int, size: Callable[[list[Code]], int]
 ) -> list[Code]:
-    """Spend what bisection left over, when the size jumps past the budget in one large step.
+    """Spend what the trials left over, when the size jumps past the budget in one large step.
 
     What is spare is offered to all the codes in equal shares, and at the end to each in turn.
     """

@@ -1,10 +1,11 @@
 """Every coder, by name and by its number in a file."""
 
 from fractalbook._errors import FractalbookError, unknown
-from fractalbook.coders import dwt_ifs, jacquin, quadtree, uniform
+from fractalbook.coders import dwt_ifs, jacquin, quadtree, sqs, subtree, uniform
 from fractalbook.coders._base import Coder
 
 _BAHARAV = "Baharav, Krupnik, Malah and Karnin, A multi-resolution framework"
+_DAVIS = "Davis (1998), A wavelet-based analysis of fractal image compression"
 
 CODERS = {
     coder.name: coder
@@ -48,6 +49,30 @@ CODERS = {
             dwt_ifs.AdaptiveOptions,
             dwt_ifs.Search,
             dwt_ifs.DwtIfsCode._read,
+        ),
+        Coder(
+            "sqs",
+            6,
+            f"{_DAVIS}: self-quantisation of subtrees",
+            sqs.Options,
+            sqs.Search,
+            sqs.TreeCode._read,
+        ),
+        Coder(
+            "wavelet",
+            7,
+            f"{_DAVIS}: the baseline, with no self-quantisation",
+            sqs.WaveletOptions,
+            sqs.Search,
+            sqs.TreeCode._read,
+        ),
+        Coder(
+            "subtree",
+            8,
+            "Po, Zhang, Cheung and Cheung, A novel subtree partitioning algorithm",
+            subtree.Options,
+            subtree.Search,
+            sqs.TreeCode._read,
         ),
     )
 }

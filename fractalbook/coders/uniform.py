@@ -102,7 +102,10 @@ def _block_map(means: Floats, words: Ints, scales: Floats, options: Options) -> 
 
 
 def unquantised(picture: ArrayLike, options: Options = _DEFAULTS) -> BlockMap:
-    """The map that the coder would choose if it could send means and scales exactly."""
+    """The map that the coder would choose if it could send means and scales exactly.
+
+    No range is left flat, so the threshold plays no part.
+    """
     grid = _gains.unquantised(options.max_scale)
     ranges, fits = _match(picture, options, grid)
     return _block_map(ranges.mean(axis=(2, 3)), fits.words, fits.steps * grid.step, options)

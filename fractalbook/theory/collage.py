@@ -55,17 +55,15 @@ class PyramidErrors:
     collage_errors: tuple[float, ...]
     """At the picture's own size, at half of it, and so on to the top of the pyramid."""
     contractivity: float
-    top_contractivity: float
-    """That of the map at the top: zero if means are removed and ranges are single pixels there."""
+    top_error: float
+    """A bound on the true error at the top, from the classical theorem."""
 
     @property
     def bound(self) -> float:
         """On the true error: each level's collage error, plus contractivity × the bound above."""
-        if self.top_contractivity >= 1:
-            return math.inf
-        bound = self.collage_errors[-1] / (1 - self.top_contractivity)
+        bound = self.top_error
         for error in reversed(self.collage_errors[:-1]):
-            bound = error + self.contractivity * bound
+            bound = error + (self.contractivity and self.contractivity * bound)
         return bound
 
 
@@ -76,10 +74,11 @@ def pyramid_errors(
     misses = [np.asarray(picture, float) - block_map.apply(picture)]
     for _ in range(block_map.depth):
         misses.append(zoom_out(misses[-1]))
+    errors = {name: distance(misses[-1], 0, name) for name in (norm, "max")}
     flattened = isinstance(block_map, SignalCode) or len(set(block_map.labels)) == misses[-1].size
-    contractivity = block_map.contractivity(norm)
-    return PyramidErrors(
-        tuple(distance(miss, 0, norm) for miss in misses),
-        contractivity,
-        0.0 if block_map.mean_removed and flattened else contractivity,
-    )
+    if block_map.mean_removed and flattened:  # the map at the top is constant
+        top = errors[norm]
+    else:  # a bound on the worst sample is one on the RMS error too
+        top = min(CollageErrors(e, 0, block_map.contractivity(n)).bound for n, e in errors.items())
+    levels = tuple(distance(miss, 0, norm) for miss in misses)
+    return PyramidErrors(levels, block_map.contractivity(norm), top)

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from fractalbook import _gains
 from fractalbook._errors import FractalbookError
 from fractalbook._frozen import freeze_rows
-from fractalbook._iteration import TOLERANCE
 from fractalbook._types import Floats, Ints
 from fractalbook.blocks import BlockMap
 
@@ -19,7 +18,7 @@ __all__ = ["FIGURE_1", "SignalCode", "box_dimension", "encode_signal", "zoom_out
 def zoom_out(samples: ArrayLike) -> Floats:
     """Average neighbouring pairs along every axis of a signal or picture (eq. 13)."""
     array = np.asarray(samples, float)
-    if any(side % 2 for side in array.shape):
+    if not array.size or not array.ndim or any(side % 2 for side in array.shape):
         raise FractalbookError(f"shape {array.shape} cannot be halved")
     return _cells(array, 2).mean(axis=-1)
 
@@ -93,13 +92,17 @@ class SignalCode:
         """The fixed point with twice as many samples as the one given (eqs. 14 and 22)."""
         return self.apply(np.repeat(np.asarray(signal, float), 2))
 
-    def pyramid(self, zoom: float = 1, tolerance: float = TOLERANCE**3) -> list[Floats]:
+    def pyramid(self, zoom: float = 1) -> list[Floats]:
         """The fixed points from one sample a range up to `zoom` times the code's own length.
 
-        Only the first is found by iteration. For a large zoom the last shows the embedded function.
+        The first is a small linear system, and is solved as one. For a large zoom the last
+        shows the embedded function.
         """
         _check_block(self.block * zoom)
-        levels = [self._as_picture(len(self.domains)).attractor(tolerance=tolerance)[0]]
+        linear = np.zeros((len(self.domains),) * 2) if self.mean_removed else self._copying() / 2
+        if np.abs(np.linalg.eigvals(linear)).max() >= 1 - 1e-12:
+            raise FractalbookError("the code does not converge: its scales are too large")
+        levels = [np.linalg.solve(np.eye(len(linear)) - linear, self.offsets)]
         while len(levels[-1]) < len(self.domains) * self.block * zoom:
             levels.append(self.zoom_in(levels[-1]))
         return levels
@@ -119,10 +122,15 @@ class SignalCode:
         total grows at each zoom by the largest eigenvalue of the matrix that says so. The formula
         holds for scales below 1 in size, unless the offsets happen to make the graph smooth.
         """
-        spread = np.zeros((len(self.domains),) * 2)
+        growth = np.abs(np.linalg.eigvals(np.abs(self._copying()))).max()
+        return 1 + float(np.log2(max(1, growth)))
+
+    def _copying(self) -> Floats:
+        """Row i holds range i's scale, at the two ranges of its domain."""
+        matrix = np.zeros((len(self.domains),) * 2)
         for half in (0, 1):
-            spread[np.arange(len(spread)), self.domains + half] = np.abs(self.scales)
-        return 1 + float(np.log2(max(1, np.abs(np.linalg.eigvals(spread)).max())))
+            matrix[np.arange(len(matrix)), self.domains + half] = self.scales
+        return matrix
 
 
 def _check_block(block: float) -> None:
@@ -141,8 +149,9 @@ def encode_signal(
     _check_block(block)
     if samples.ndim != 1 or not samples.size or not np.isfinite(samples).all():
         raise FractalbookError("a signal is a row of at least one finite number")
-    if not max_scale > 0:
-        raise FractalbookError(f"max_scale must be above zero, not {max_scale}")
+    if not 0 < max_scale <= 1e6:
+        raise FractalbookError(f"max_scale must be above 0 and at most a million, not {max_scale}")
+    block = int(block)
     samples = np.pad(samples, (0, max(-len(samples) % block, 2 * block - len(samples))), "edge")
     ranges, domains = _cells(samples, block), sliding_window_view(samples, 2 * block)[::block]
     domains = domains.reshape(len(domains), block, 2).mean(axis=2)
@@ -167,7 +176,8 @@ def box_dimension(samples: ArrayLike, sides: tuple[int, ...] = (16, 32, 64, 128,
             "box counting needs two sides or more, all below the signal's length"
         )
     heights = heights / (np.ptp(heights) or 1) * len(heights)
-    counts = [np.sum(np.ptp(_cells(heights, side), axis=-1) / side + 1) for side in sides]
+    per_cell = [np.mean(np.ptp(_cells(heights, side), axis=-1) / side + 1) for side in sides]
+    counts = np.divide(per_cell, np.power(sides, heights.ndim, dtype=float))
     return float(-np.polyfit(np.log(sides), np.log(counts), 1)[0])
 
 

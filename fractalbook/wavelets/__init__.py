@@ -11,6 +11,7 @@ adds three bands round them. Level 1 is the finest.
 from fractalbook.wavelets._map import SubtreeMap
 from fractalbook.wavelets._subtrees import domain_subtrees, orient_subtrees, subtrees
 from fractalbook.wavelets._transform import WAVELETS, bands, dwt, idwt
+from fractalbook.wavelets._translates import shifted_subtrees
 
 __all__ = [
     "WAVELETS",
@@ -20,5 +21,6 @@ __all__ = [
     "dwt",
     "idwt",
     "orient_subtrees",
+    "shifted_subtrees",
     "subtrees",
 ]

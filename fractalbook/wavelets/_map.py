@@ -4,17 +4,20 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._errors import FractalbookError, check_size
 from fractalbook._frozen import freeze_rows
+from fractalbook._iteration import TOLERANCE, fixed_point
 from fractalbook._jit import kernel
-from fractalbook._types import Floats, Ints, Shape
+from fractalbook._types import Bools, Floats, Ints, Shape
 from fractalbook.blocks._isometries import STEPS
 from fractalbook.wavelets._subtrees import band_moves
 from fractalbook.wavelets._transform import _checked, bands, idwt, low_band, recentre
+from fractalbook.wavelets._translates import translates
 
 ALL_BANDS = -1
 
@@ -39,7 +42,8 @@ class SubtreeMap:
     roots : (n,) integers
         The coarsest level that each term fills, from 1 to `levels` − 1.
     domains : (n, 2) integers
-        Top and left of each domain, in pixels. A domain wraps round the picture's borders.
+        Top and left of each domain, in pixels. A domain wraps round the picture's borders. One
+        that lies between the squares of the transform has the coefficients of a shifted picture.
     isometries : (n,) integers from 0 to 7
     gains : (n,) floats
         For Haar, a gain is the scale of the matching block map.
@@ -76,8 +80,8 @@ class SubtreeMap:
             (corner < 0) | (side < 1) | (side > self.shape - corner)
         ):
             raise FractalbookError("every range must lie inside a grey picture")
-        if np.any(self.ranges % cell) or np.any(self.domains % (2 * cell)):
-            raise FractalbookError("ranges and domains must be made of whole subtrees")
+        if np.any(self.ranges % cell):
+            raise FractalbookError("ranges must be made of whole subtrees")
 
     @property
     def shape(self) -> Shape:
@@ -96,17 +100,51 @@ class SubtreeMap:
     def stages(self) -> Iterator[Floats]:
         """The stored coefficients, and then the same with one more level filled in each time.
 
-        A level needs only the one above it, so the last stage is the map's fixed point, whatever
-        the gains (Baharav et al., algorithm VII).
+        If domains start on multiples of their ranges' cells, a level needs only those above it,
+        whatever the gains (Baharav et al., algorithm VII; Davis, theorem 1). On multiples of half
+        a cell it needs itself too, and is iterated.
+
+        Raises
+        ------
+        FractalbookError
+            If that iteration diverges, or if domains are shifted more finely still.
         """
+        if self._feeds_back(2).any():
+            raise FractalbookError(
+                "with domains shifted so finely, levels cannot be filled in turn"
+            )
         coefficients = self.stored.copy()
         for level in range(self.levels - 1, 0, -1):
             yield coefficients.copy()
-            self._fill(coefficients, coefficients, level)
+            if np.any(self._feeds_back(1) & (self.roots == level)):
+                corner = low_band(coefficients, level - 1)
+                corner[...] = fixed_point(partial(self._refill, level), corner, TOLERANCE)
+            else:
+                self._fill(coefficients, coefficients, level)
         yield coefficients
 
+    def _feeds_back(self, parts: int) -> Bools:
+        """Which domains do not start on a multiple of 1 / `parts` of their range's cell."""
+        return np.count_nonzero(self.domains * parts % 2 ** self.roots[:, None], axis=1) > 0
+
+    def _refill(self, level: int, corner: Floats) -> Floats:
+        """The corner that ends with a level, with that level made anew from the whole corner."""
+        result = corner.copy()
+        for view, stored in zip(bands(result, 1), bands(self.stored, level), strict=True):
+            view[...] = stored
+        self._fill(corner, result, level)
+        return result
+
     def coefficients(self) -> Floats:
-        """The map's fixed point."""
+        """The map's fixed point.
+
+        Raises
+        ------
+        FractalbookError
+            If domains are shifted so that it takes iteration, and that diverges.
+        """
+        if self._feeds_back(2).any():
+            return fixed_point(self.apply, self.stored, TOLERANCE)
         return deque(self.stages(), maxlen=1)[0]
 
     def picture(self, zoom: float = 1, known: ArrayLike | None = None) -> Floats:
@@ -116,9 +154,11 @@ class SubtreeMap:
         original never had (Baharav et al., §8). Given `known` coefficients, it starts from those
         in place of the fixed point.
         """
-        extra = round(math.log2(zoom)) if zoom > 0 else 0
+        extra = round(math.log2(zoom)) if 0 < zoom < math.inf else 0
         if zoom != 2.0**extra or extra < -self.levels:
             raise FractalbookError(f"zoom must be a power of two from 1/{2**self.levels} up")
+        if extra > 0 and np.any(self.domains % 2):
+            raise FractalbookError("zooming in needs domains that start on even pixels")
         check_size(int(self.shape[0] * zoom), int(self.shape[1] * zoom), "the zoomed picture")
         coefficients = self.coefficients() if known is None else np.asarray(known, float)
         if coefficients.shape != self.shape:
@@ -132,21 +172,28 @@ class SubtreeMap:
         )
 
     def _fill(self, source: Floats, target: Floats, level: int) -> None:
-        """Add every term's share of one level. Levels 0 and below lie in an enlarged array."""
-        active, place = self.roots >= level, max(level, 1)
+        """Add every term's share of one level. The arrays may be cut short, or enlarged."""
+        active = self.roots >= level
         if not active.any():
             return
-        ranges, domains = (
-            (part[active] * 2.0**-level).astype(np.int64)
-            for part in (self.ranges, self.domains / 2)
+        extra = round(math.log2(len(target) / self.shape[0]))  # levels that the arrays have more
+        ranges, corners = (
+            (part[active] * 2.0**power).astype(np.int64)
+            for part, power in ((self.ranges, -level), (self.domains, extra))
         )
-        sources, signs = band_moves(self.wavelet)
-        isometries, above = self.isometries[active], np.stack(bands(source, place + 1))
+        place = level + extra
+        above, shifts = translates(source, self.wavelet, self.levels + extra, place + 1, corners)
+        sources, signs = (table[self.isometries[active]] for table in band_moves(self.wavelet))
         for band, view in enumerate(bands(target, place)):
             wanted = np.isin(self.directions[active], (ALL_BANDS, band))
-            weights = wanted * signs[isometries, band] * self.gains[active] / 2
             _add_terms(
-                above, view, ranges, domains, sources[isometries, band], STEPS[isometries], weights
+                above.reshape(-1, *above.shape[2:]),
+                view,
+                ranges,
+                corners >> (place + 1),
+                3 * shifts + sources[:, band],
+                STEPS[self.isometries[active]],
+                wanted * signs[:, band] * self.gains[active] / 2,
             )
 
 

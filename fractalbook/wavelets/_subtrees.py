@@ -19,8 +19,9 @@ def subtrees(coefficients: Array, root: int, span: int = 1) -> Floats:
     row, which is the scan of Po's Fig. 2. With a span of 2 it is a subtree of the level above
     with its three top coefficients pruned.
     """
-    if root < 1:
-        raise FractalbookError("a subtree's root is at level 1 or above")
+    coefficients = np.asarray(coefficients)
+    if root < 1 or span < 1:
+        raise FractalbookError("a subtree's root and its span must be at least 1")
     parts = [
         cut_blocks(band, span << (root - level))
         for level in range(root, 0, -1)
@@ -35,7 +36,7 @@ def domain_subtrees(coefficients: Array, root: int, span: int = 1) -> Floats:
     Dropping that level and halving the rest is what shrinking a block does to its Haar
     coefficients, so a gain on these subtrees means the same as a scale on blocks.
     """
-    return subtrees(low_band(coefficients, 1), root, span) / 2
+    return subtrees(low_band(np.asarray(coefficients), 1), root, span) / 2
 
 
 def band_moves(wavelet: str) -> tuple[Ints, Ints]:
@@ -55,7 +56,7 @@ def _layout(length: int, span: int) -> list[Ints]:
     """The place of each coefficient in a subtree's list, as (3, side, side) for each level."""
     levels: list[Ints] = []
     start, side = 0, span
-    while start < length:
+    while start < length and span > 0:
         levels.append(start + np.arange(3 * side**2).reshape(3, side, side))
         start, side = start + 3 * side**2, 2 * side
     if start != length:
@@ -75,6 +76,7 @@ def orient_subtrees(trees: Array, isometry: int, wavelet: str, span: int = 1) ->
     within a small shift, and an equally good codeword.
     """
     check_wavelet(wavelet)
+    trees = np.asarray(trees)
     levels = [orient(level, isometry) for level in _layout(trees.shape[-1], span)]
     sources, signs = (table[isometry] for table in band_moves(wavelet))
     places = np.concatenate([level[sources].ravel() for level in levels])

@@ -66,7 +66,11 @@ def _checked(samples: ArrayLike, wavelet: str, levels: int) -> Floats:
     check_wavelet(wavelet)
     if array.ndim not in (1, 2) or not array.size:
         raise FractalbookError(f"expected a signal or a grey picture, not shape {array.shape}")
-    if levels not in range(31) or any(side % 2**levels for side in array.shape):
+    if (
+        isinstance(levels, float)
+        or levels not in range(31)
+        or any(side % 2**levels for side in array.shape)
+    ):
         raise FractalbookError(f"shape {array.shape} cannot be halved {levels} times")
     return array
 

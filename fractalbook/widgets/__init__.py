@@ -8,10 +8,12 @@ sides must be under 768 pixels.
 
 from fractalbook.widgets._block_coding import collage, decoding
 from fractalbook.widgets._bounds import collage_bounds
+from fractalbook.widgets._davis import eigenvalues, textures
 from fractalbook.widgets._inspector import inspector
 from fractalbook.widgets._model import Control, Frame, Panel
 from fractalbook.widgets._sets import iterated_sets
 from fractalbook.widgets._subtrees import extrapolation, matching_pursuit
+from fractalbook.widgets._trees import mode_map, partition_stages
 from fractalbook.widgets._widget import Widget
 from fractalbook.widgets._zoom import zoom_picture, zoom_signal
 
@@ -23,10 +25,14 @@ __all__ = [
     "collage",
     "collage_bounds",
     "decoding",
+    "eigenvalues",
     "extrapolation",
     "inspector",
     "iterated_sets",
     "matching_pursuit",
+    "mode_map",
+    "partition_stages",
+    "textures",
     "zoom_picture",
     "zoom_signal",
 ]

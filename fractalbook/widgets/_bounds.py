@@ -27,20 +27,20 @@ def collage_bounds(
 ) -> Widget:
     """The collage error at each level of the pyramid, and the two bounds on the true error.
 
-    The code is that of the coder "uniform", unquantised; `options` are its others. It is shown
-    with means removed, and with the offsets that give the same collage.
+    The code is that of the coder "uniform", unquantised, with offsets in place of its means;
+    `options` are its others.
     """
     plane, settings = one_plane(picture), uniform.Options._from_mapping(options)
 
     @cache
-    def maps(max_scale: float) -> dict[str, BlockMap]:
+    def map_for(max_scale: float) -> BlockMap:
         with_means = uniform.unquantised(plane, replace(settings, max_scale=max_scale))
         original, plain = fit_to(plane, with_means.shape), replace(with_means, mean_removed=False)
         excess = shrink(plain.apply(original) - original, settings.block).ravel()
-        return {"offsets": replace(plain, offsets=plain.offsets - excess), "means": with_means}
+        return replace(plain, offsets=plain.offsets - excess)
 
-    def frame(max_scale: float, norm: str, sends: str) -> Frame:
-        block_map = maps(max_scale)[sends]
+    def frame(max_scale: float, norm: str) -> Frame:
+        block_map = map_for(max_scale)
         original = fit_to(plane, block_map.shape)
         classical = collage_errors(block_map, original, norm.lower())
         improved = pyramid_errors(block_map, original, norm.lower())
@@ -62,7 +62,6 @@ def collage_bounds(
     controls = [
         Control("largest scale", max_scales, start=len(max_scales) // 2),
         Control("distance", ("max", "RMS")),
-        Control("code sends", ("offsets", "means")),
     ]
     return Widget("Two collage bounds", controls, frame)
 

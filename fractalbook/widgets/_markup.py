@@ -10,20 +10,15 @@ from importlib.resources import files
 from matplotlib.figure import Figure
 from PIL import Image
 
-from fractalbook._images import to_pixels
 from fractalbook._types import Pixels
-from fractalbook.widgets._model import Panel, rasterise
+from fractalbook.widgets._model import Panel
+
+_WIDEST_BLOCKY = 340  # a wider picture may be shown reduced, and would then lose thin lines
 
 
 def asset(name: str) -> str:
     """The text of a file that ships beside this one."""
     return files("fractalbook.widgets").joinpath(name).read_text(encoding="utf-8")
-
-
-def pixels_of(panel: Panel) -> Pixels:
-    """The panel's picture as it is shown."""
-    picture = panel.picture
-    return to_pixels(rasterise(picture) if isinstance(picture, Figure) else picture)
 
 
 @lru_cache(maxsize=32)
@@ -45,10 +40,11 @@ def data_uri(pixels: Pixels, kind: str) -> str:
 
 def panel_html(panel: Panel, source: Callable[[Pixels], str]) -> str:
     """A picture with its marks and title. `source` gives the attribute that names its pixels."""
-    pixels = pixels_of(panel)
+    pixels = panel._pixels
     height, width = pixels.shape[:2]
     title = escape(panel.title)
-    style = "fb-chart" if isinstance(panel.picture, Figure) else "fb-pixels"
+    blocky = width <= _WIDEST_BLOCKY and not isinstance(panel.picture, Figure)
+    style = "fb-pixels" if blocky else "fb-smooth"
     paths = "".join(f'<path d="{mark.path}" stroke="{mark.colour}"/>' for mark in panel._marks)
     marks = f'<svg viewBox="0 0 {width} {height}">{paths}</svg>' if paths else ""
     return (

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from fractalbook._errors import FractalbookError
-from fractalbook._types import Array, Ints
+from fractalbook._images import to_pixels
+from fractalbook._types import Array, Ints, Pixels
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,12 @@ class Panel:
     """The fraction of the widget's width that it takes."""
     _marks: Sequence[Mark] = field(default=(), repr=False)
 
+    @cached_property
+    def _pixels(self) -> Pixels:
+        """The picture as it is shown. A figure is drawn once, since its layout can shift."""
+        picture = self.picture
+        return to_pixels(_rasterise(picture) if isinstance(picture, Figure) else picture)
+
 
 @dataclass(frozen=True, eq=False)
 class Frame:
@@ -77,7 +85,7 @@ def chart(width: float = 4.0, height: float = 3.0) -> Figure:
     return Figure((width, height), dpi=120, layout="constrained", facecolor="white")
 
 
-def rasterise(figure: Figure) -> Array:
+def _rasterise(figure: Figure) -> Array:
     """A figure as RGB pixels."""
     canvas = FigureCanvasAgg(figure)
     canvas.draw()  # type: ignore[no-untyped-call]

@@ -7,7 +7,7 @@ from itertools import product
 from PIL import Image
 
 from fractalbook._types import Pixels
-from fractalbook.widgets._markup import asset, data_uri, panel_html, pixels_of, width_of
+from fractalbook.widgets._markup import asset, data_uri, panel_html, width_of
 from fractalbook.widgets._model import Control, Definition, Frame
 
 _POSTER_WIDTH = 1000
@@ -68,7 +68,7 @@ def poster(frame: Frame) -> Image.Image:
     """A frame's panels laid out as one picture, for formats that cannot hold HTML."""
     placed, left, top, bottom = [], 0, 0, 0
     for panel in frame.panels:
-        image, room = Image.fromarray(pixels_of(panel)), int(_POSTER_WIDTH * panel.share)
+        image, room = Image.fromarray(panel._pixels), int(_POSTER_WIDTH * panel.share)
         if left + room > _POSTER_WIDTH:
             left, top = 0, bottom + 8
         width = max(1, room - 8)

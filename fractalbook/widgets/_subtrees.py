@@ -12,7 +12,7 @@ from fractalbook._codec.encoding import encode
 from fractalbook._errors import FractalbookError
 from fractalbook._images import cut_blocks, pad, to_pixels
 from fractalbook._metrics import psnr
-from fractalbook._types import Floats
+from fractalbook._types import Floats, Ints
 from fractalbook.blocks import DomainPool
 from fractalbook.coders import dwt_ifs
 from fractalbook.coders._subtree_code import MID_GREY, SubtreeCode
@@ -45,6 +45,8 @@ def extrapolation(
             raise FractalbookError(f"this widget shows subtrees, and {coder!r} does not use them")
         return len(data), code.subtree_map, list(code.subtree_map.stages())
 
+    followed = _liveliest_square(decoding(wavelets[0])[1])
+
     def frame(step: int, wavelet: str = wavelets[0]) -> Frame:
         size, subtree_map, stages = decoding(wavelet)
         levels, shape = subtree_map.levels, subtree_map.shape
@@ -52,7 +54,7 @@ def extrapolation(
         level, on_bands, on_picture = levels - step, [], []
         caption = f"Level {level} is filled from level {level + 1}. " if step else "Stored only. "
         if len(subtree_map.gains):
-            term = _strongest_term(subtree_map)
+            term = _nearest_term(subtree_map, followed)
             square, root = subtree_map.ranges[term].tolist(), subtree_map.roots[term]
             domain = [*subtree_map.domains[term], 2 * square[2]]
             for (top, left, side), colour, lift in (
@@ -63,7 +65,8 @@ def extrapolation(
                 on_bands.append(boxes(_subtree_boxes(shape, (top, left, side), filled), colour))
                 on_picture.append(boxes(np.array([top, left, side, side]), colour))
             caption += (
-                f"The orange subtree is {subtree_map.gains[term]:.2f} / 2 times the blue one. "
+                f"Orange is blue, halved, times a gain of {subtree_map.gains[term]:.2f}. "
+                * (level <= root)
             )
         shown = max(level - 2, 0)  # as far as the next level to be filled, so that it is large
         corner = low_band(coefficient_picture(stages[step], levels), shown)
@@ -75,21 +78,21 @@ def extrapolation(
             panels, f"{caption}PSNR {psnr(plane, to_pixels(so_far)):.1f} dB; {size:,} bytes."
         )
 
-    controls = [Control("levels filled", range(len(decoding(wavelets[0])[2])), start=1)]
+    steps = range(len(decoding(wavelets[0])[2]))
+    controls = [Control("levels filled", steps, start=max(1, len(steps) - 3))]
     controls += [Control("wavelet", wavelets)] * (len(wavelets) > 1)
     return Widget("Subtree extrapolation", controls, frame)
 
 
-def _strongest_term(subtree_map: SubtreeMap) -> int:
-    """A term worth following: one whose range is large, has contrast, and does not wrap round."""
-    picture = subtree_map.picture()
-    scores = [
-        picture[y : y + side, x : x + side].var() * side**2 for y, x, side in subtree_map.ranges
-    ]
-    inside = np.all(
-        subtree_map.domains + 2 * subtree_map.ranges[:, 2:] <= subtree_map.shape, axis=1
-    )
-    return int(np.argmax(np.multiply(scores, inside & (subtree_map.gains != 0))))
+def _liveliest_square(subtree_map: SubtreeMap) -> Ints:
+    """A range worth following: a large one with contrast."""
+    picture, squares = subtree_map.picture(), subtree_map.ranges
+    scores = [picture[y : y + side, x : x + side].var() * side**2 for y, x, side in squares]
+    return squares[np.argmax(scores)] if scores else np.zeros(3, np.int64)
+
+
+def _nearest_term(subtree_map: SubtreeMap, square: Ints) -> int:
+    return int(np.abs(subtree_map.ranges - square).sum(axis=1).argmin())
 
 
 def matching_pursuit(
@@ -123,7 +126,7 @@ def matching_pursuit(
         ]
         blocks = {
             "range": wanted[number],
-            "newest domain": codebook[words[-1:]].sum(axis=0),
+            "newest term": gains[-1:] @ codebook[words[-1:]],
             "sum so far": total,
             "what is left": wanted[number] - total,
         }

@@ -26,7 +26,10 @@ def _exact_map(plane: Pixels, options: Options) -> tuple[Floats, SubtreeMap]:
 
 
 def unquantised(picture: ArrayLike, options: Options = _DEFAULTS) -> SubtreeMap:
-    """The map of algorithm VI, one term for each range, with exact coefficients and gains."""
+    """The map of algorithm VI, one term for each range, with exact coefficients and gains.
+
+    Of the options, only the block, the wavelet, the isometries and the largest gain matter.
+    """
     return _exact_map(as_grey(picture), options)[1]
 
 

@@ -45,3 +45,6 @@ class AdaptiveOptions(Options):
     )
     terms: int = option(2, "most domains that matching pursuit adds up", within=(1, 4))
     directional: bool = option(True, "as a last resort, match the three directions separately")
+    keep_best: bool = option(
+        False, "a range that never gets good enough takes its best try, not its last"
+    )

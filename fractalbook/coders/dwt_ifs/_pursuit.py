@@ -49,16 +49,17 @@ def _least_squares(ranges: Floats, chosen: Floats) -> Floats:
 
 
 def matching_pursuit(
-    ranges: ArrayLike, codebook: ArrayLike, terms: int, max_gain: float = 100.0
+    ranges: ArrayLike, codebook: ArrayLike, terms: int, max_gain: float = 1e4
 ) -> list[Pursuit]:
     """Approximate each row of `ranges` by a sum of rows of `codebook`, with exact gains.
 
     At each step the codeword that best fits what is left is added, and all the gains are fitted
-    again. The result lists the state after 1, 2, ... `terms` terms.
+    again; none may exceed `max_gain` in size. The result lists the state after
+    1, 2, ... `terms` terms.
     """
     rows, words = np.asarray(ranges, float), np.asarray(codebook, float)
     if not (rows.ndim == words.ndim == 2 and rows.shape[1] == words.shape[1] and len(words)):
         raise FractalbookError("ranges and codewords must be rows of one length")
-    if terms < 0 or not max_gain > 0:
-        raise FractalbookError("terms and max_gain must be positive")
-    return list(islice(pursue(rows, words, unquantised(max_gain)), terms))
+    if terms not in range(1000) or not 0 < max_gain <= 1e6:
+        raise FractalbookError("terms must be a count, and max_gain above 0 and at most a million")
+    return list(islice(pursue(rows, words, unquantised(max_gain)), int(terms)))

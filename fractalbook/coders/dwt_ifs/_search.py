@@ -67,8 +67,9 @@ class Search(_base.Search[DwtIfsCode]):
         options = self._options
         tolerated = options.threshold**2 if coarseness is None else coarseness
         good_enough = self._errors <= tolerated * options.block**2
-        good_enough[-1] = True
-        return self._on_rungs(good_enough.argmax(axis=0))
+        keep_best = isinstance(options, AdaptiveOptions) and options.keep_best
+        last = self._errors.argmin(axis=0) if keep_best else len(self._modes) - 1
+        return self._on_rungs(np.where(good_enough.any(axis=0), good_enough.argmax(axis=0), last))
 
     def _on_rungs(self, rungs: Ints) -> DwtIfsCode:
         modes, each = self._modes[rungs], np.arange(len(rungs))
@@ -78,8 +79,10 @@ class Search(_base.Search[DwtIfsCode]):
 
     def _refine(self, code: DwtIfsCode, spare_bits: float) -> DwtIfsCode | None:
         rungs = np.searchsorted(self._modes, code.modes.ravel())
-        higher, each = np.minimum(rungs + 1, len(self._modes) - 1), np.arange(len(rungs))
+        each, above = np.arange(len(rungs)), np.arange(len(self._modes))[:, None] > rungs
+        better = above & (self._errors < self._errors[rungs, each])
+        higher = np.where(better.any(axis=0), better.argmax(axis=0), rungs)
         gains = self._errors[rungs, each] - self._errors[higher, each]
         bought = _base.best_buys(gains, self._bits[higher] - self._bits[rungs], spare_bits)
-        rungs[bought] += 1
+        rungs[bought] = higher[bought]
         return self._on_rungs(rungs) if len(bought) else None

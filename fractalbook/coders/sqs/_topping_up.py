@@ -1,0 +1,50 @@
+"""Spending the last bytes of a budget, which no slope happens to fill."""
+
+import numpy as np
+
+from fractalbook.coders._base import best_buys
+from fractalbook.coders._trees.code import TreeCode
+from fractalbook.coders._trees.layout import UNREACHED, Mode, children, scalar_mask
+from fractalbook.coders._trees.matching import Matcher
+from fractalbook.coders._trees.scalars import Scalars
+from fractalbook.wavelets import bands
+
+_INDEX_BITS, _FLAG_BITS, _TERM_BITS = 5, 4, 36  # roughly: an index, four zerotrees, three terms
+
+
+def top_up(matcher: Matcher, code: TreeCode, spare_bits: float) -> TreeCode | None:
+    """Round some coefficients to their nearest index, and open some subtrees by one level."""
+    layout, scalars, original = code._layout, code._scalars, matcher.coefficients
+    decoded, shape = code.subtree_map.coefficients(), scalars.indices.shape
+    exact = Scalars.nearest(original, scalars.step_codes)
+    nearest = exact.indices
+    saved = ((decoded - original) ** 2 - (exact.values() - original) ** 2).round(6)
+    sent = scalar_mask(code._modes, layout, shape)
+
+    gains, costs = [(saved * sent).ravel()], [np.full(sent.size, float(_INDEX_BITS))]
+    for level, modes in code._modes.items():
+        gain, count = (
+            np.reshape(bands(x, level), (layout.groups, -1, *modes.shape[1:])).sum(axis=1)
+            for x in (saved, nearest != 0)
+        )
+        inside = matcher.ranges[level].var(axis=2).round(6)  # what opening it may lead to
+        gains.append(((np.maximum(gain, 0) + inside) * (modes > Mode.SCALAR)).ravel())
+        costs.append(count.ravel() * _INDEX_BITS + (_FLAG_BITS if layout.zerotrees else _TERM_BITS))
+    bought = np.zeros(sum(map(len, gains)), bool)
+    bought[best_buys(np.concatenate(gains), np.concatenate(costs), spare_bits)] = True
+    if not bought.any():
+        if not scalars.step_codes.all() or spare_bits < _TERM_BITS:
+            return None
+        scalars = Scalars.nearest(original * sent, scalars.step_codes - 1)
+        return matcher.decoded(matcher.code(code._modes, scalars, decoded))[0]
+
+    rounded, *opened = np.split(bought, np.cumsum([len(gain) for gain in gains[:-1]]))
+    grown = {level: modes.copy() for level, modes in code._modes.items()}
+    for (level, modes), chosen in zip(grown.items(), opened, strict=True):
+        modes[chosen.reshape(modes.shape)] = Mode.SCALAR
+        if level - 1 in grown:
+            born = children(modes == Mode.SCALAR) & (grown[level - 1] == UNREACHED)
+            grown[level - 1][born] = Mode.ZERO if layout.zerotrees else Mode.SELF
+    changed = rounded.reshape(shape) | (scalar_mask(grown, layout, shape) & ~sent)
+    scalars = Scalars(scalars.step_codes, np.where(changed, nearest, scalars.indices))
+    return matcher.decoded(matcher.code(grown, scalars, decoded))[0]

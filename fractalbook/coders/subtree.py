@@ -1,0 +1,151 @@
+"""Po, Zhang, Cheung and Cheung's subtree partitioning: one pass from the top down.
+
+A subtree that no domain matches has its three top coefficients sent as numbers, and what is left
+is tried whole before it is split in four. Codes are `fractalbook.coders.sqs.TreeCode`.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fractalbook._images import as_grey
+from fractalbook.coders import _base, _options
+from fractalbook.coders._options import hundredths, option
+from fractalbook.coders._trees.code import TreeCode
+from fractalbook.coders._trees.layout import (
+    UNREACHED,
+    Layout,
+    Mode,
+    Modes,
+    children,
+    depth_for,
+    scalar_mask,
+)
+from fractalbook.coders._trees.matching import Matcher
+from fractalbook.coders._trees.scalars import Scalars, code_of
+from fractalbook.wavelets import WAVELETS, subtrees
+
+__all__ = ["THRESHOLDS", "Options", "Search"]
+
+THRESHOLDS = {"R5": 7.2, "R'4": 8.2, "R4": 10.2, "R'3": 11.2}
+"""The published thresholds, which we read as RMS error per coefficient."""
+
+_TRIALS = {
+    (5, Mode.SELF): "R5",
+    (5, Mode.PRUNED): "R'4",
+    (4, Mode.SELF): "R4",
+    (4, Mode.PRUNED): "R'3",
+}
+_LEVELS, _LOWEST = 6, 3
+_PRUNING_BITS, _SPLITTING_BITS = 12, 45  # roughly what each stage adds to the code
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(_options.Options):
+    """The options of the coder "subtree"; `fractalbook coders` describes each."""
+
+    wavelet: str = option("bior4.4", "the transform", among=WAVELETS)
+    tolerance: float = option(
+        1.0, "factor on the thresholds and the step, when there is no target", within=(0, 1000)
+    )
+    step: float = option(64.0, "the scalar quantiser's step at a tolerance of 1", within=(1, 1000))
+    pruned: bool = option(True, "try a subtree less its top coefficients before splitting it")
+    isometries: bool = option(True, "try each domain in eight orientations")
+    gain_bits: int = option(4, "bits of a gain", within=(2, 8))
+    max_gain: float = hundredths(1.5, "bound on the size of a gain")
+    passes: int = option(
+        3, "times that the terms are searched again against the decoded picture", within=(0, 10)
+    )
+
+
+_DEFAULTS = Options()
+
+
+class Search(_base.Search[TreeCode]):
+    """The picture's transform. Only the subtrees that a partition reaches are ever searched."""
+
+    def __init__(self, picture: ArrayLike, options: Options = _DEFAULTS) -> None:
+        plane = as_grey(picture)
+        layout = Layout(
+            wavelet=options.wavelet,
+            levels=depth_for(plane.shape, _LEVELS),
+            lowest=_LOWEST,
+            pruned=options.pruned,
+            isometries=options.isometries,
+            free_zero=True,
+            gain_bits=options.gain_bits,
+            max_gain=options.max_gain,
+        )
+        self._options, self._matcher = options, Matcher(plane, layout)
+        self.nodes_examined = 0
+        """How many times, so far, a subtree has been held against a threshold."""
+
+    @property
+    def searches(self) -> int:
+        """How many times, so far, a pool has been searched for a subtree."""
+        return self._matcher.searches
+
+    def code(self, coarseness: float | None = None) -> TreeCode:
+        """The code for the thresholds scaled so that the first one's square is `coarseness`."""
+        options = self._options
+        tolerance = (
+            options.tolerance if coarseness is None else math.sqrt(coarseness) / THRESHOLDS["R5"]
+        )
+        step = code_of(options.step * tolerance)
+        return self._coded(self._partition(tolerance), step)
+
+    def _coded(self, modes: Modes, step: int) -> TreeCode:
+        """Quantise the top coefficients and find the terms, first from the original's domains."""
+        options, matcher = self._options, self._matcher
+        sent = scalar_mask(modes, matcher.layout, matcher.coefficients.shape)
+        steps = np.full(3 * matcher.layout.levels + 1, step)
+        scalars = Scalars.nearest(matcher.coefficients * sent, steps)
+        code = matcher.code(modes, scalars, matcher.coefficients)
+        results = [matcher.decoded(code)]
+        for _ in range(options.passes):
+            results.append(matcher.decoded(matcher.code(modes, scalars, results[-1][1])))
+        return min(results, key=lambda result: matcher.error(result[1]))[0]
+
+    def _partition(self, tolerance: float) -> Modes:
+        """Steps 1 to 4 of section 2, for all the subtrees of a level together."""
+        matcher, layout = self._matcher, self._matcher.layout
+        waiting = np.ones(matcher.ranges[layout.choosing[0]].shape[:2], bool)
+        indices = np.zeros(matcher.coefficients.shape, np.int64)  # the pool is never pruned
+        modes: Modes = {}
+        for level in layout.choosing:
+            chosen = np.where(waiting, Mode.SELF if level == _LOWEST else Mode.SCALAR, UNREACHED)
+            for mode in layout.alphabet[1:] if level > _LOWEST else ():
+                waiting = chosen == Mode.SCALAR
+                size = 4**level - (4 if mode == Mode.PRUNED else 1)
+                errors = matcher.match(
+                    matcher.coefficients, indices, level, mode, 0, waiting
+                ).errors
+                good = errors <= size * (tolerance * THRESHOLDS[_TRIALS[level, mode]]) ** 2
+                chosen[waiting] = np.where(good, mode, Mode.SCALAR)
+                self.nodes_examined += len(errors)
+            modes[level], waiting = chosen[None], children(chosen == Mode.SCALAR)
+        return modes
+
+    def _refine(self, code: TreeCode, spare_bits: float) -> TreeCode | None:
+        """Take the worst subtrees one stage further, or failing that use a finer step."""
+        layout, step = code._layout, int(code._scalars.step_codes[0])
+        misses = code.subtree_map.coefficients() - self._matcher.coefficients
+        errors = {level: np.mean(subtrees(misses, level) ** 2, axis=2) for level in code._modes}
+        leaves = [
+            (level, top >> level, left >> level, mode == Mode.SELF and layout.pruned)
+            for top, left, side, mode, _ in code.squares.tolist()
+            if mode != Mode.SCALAR and (level := side.bit_length() - 1) > _LOWEST
+        ]
+        costs = np.array([_PRUNING_BITS if prune else _SPLITTING_BITS for *_, prune in leaves])
+        worst = np.array([errors[level][row, column] for level, row, column, _ in leaves])
+        modes = {level: chosen.copy() for level, chosen in code._modes.items()}
+        for index in (bought := _base.best_buys(worst.round(6) * costs, costs, spare_bits)):
+            level, row, column, prune = leaves[index]
+            modes[level][0, row, column] = Mode.PRUNED if prune else Mode.SCALAR
+            if not prune:
+                modes[level - 1][0, 2 * row : 2 * row + 2, 2 * column : 2 * column + 2] = Mode.SELF
+        if len(bought):
+            return self._coded(modes, step)
+        return self._coded(modes, step - 1) if step and spare_bits > _PRUNING_BITS / 3 else None

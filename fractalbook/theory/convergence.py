@@ -1,0 +1,95 @@
+"""When a subtree map converges: the matrix G of Davis's §IV-C and §IV-D."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fractalbook._errors import FractalbookError
+from fractalbook._types import Floats, Ints
+from fractalbook.wavelets import SubtreeMap, dwt, idwt, shifted_subtrees, subtrees
+
+__all__ = ["coarse_to_fine", "fit_map", "gain_bound", "map_matrix"]
+
+_LARGEST = 64 * 64  # coefficients, for a matrix that is written out in full
+
+
+def fit_map(picture: Floats, wavelet: str, root: int, step: int) -> SubtreeMap:
+    """A plain map to experiment on: ranges of one size, and domains every `step` pixels.
+
+    Coarser coefficients are stored exactly. Each range takes the domain that it is most
+    correlated with, without isometries, and an unbounded least-squares gain.
+    """
+    coefficients = dwt(picture, wavelet, root + 1)
+    ranges = subtrees(coefficients, root)
+    pool = shifted_subtrees(coefficients, wavelet, root + 1, root, step)
+    words = pool.reshape(-1, pool.shape[2])
+    products, energies = ranges.reshape(-1, words.shape[1]) @ words.T, np.sum(words**2, 1) + 1e-9
+    best = np.argmax((products**2 / energies).round(6), axis=1)
+    stored = np.zeros(coefficients.shape)
+    stored[: len(ranges), : ranges.shape[1]] = coefficients[: len(ranges), : ranges.shape[1]]
+    corners = np.argwhere(np.ones(ranges.shape[:2]))
+    return SubtreeMap(
+        wavelet,
+        root + 1,
+        stored,
+        np.column_stack([corners, np.ones_like(best)]) << root,
+        np.full(len(best), root),
+        step * np.column_stack(np.divmod(best, pool.shape[1])),
+        np.zeros_like(best),
+        products[np.arange(len(best)), best] / energies[best],
+    )
+
+
+def coarse_to_fine(shape: tuple[int, int], levels: int) -> Ints:
+    """The flat indices of a picture's coefficients: the averages, then each level in turn."""
+    rows, columns = np.indices(shape)
+    depth = sum((rows < shape[0] >> k) & (columns < shape[1] >> k) for k in range(1, levels + 1))
+    return np.argsort(-np.ravel(depth), kind="stable")
+
+
+def map_matrix(subtree_map: SubtreeMap) -> Floats:
+    """The map's linear part as a matrix, on coefficients in the order of `coarse_to_fine`."""
+    shape, size = subtree_map.shape, subtree_map.stored.size
+    if size > _LARGEST:
+        raise FractalbookError(f"the matrix is for pictures of up to {_LARGEST} pixels, not {size}")
+    linear, order = (
+        replace(subtree_map, stored=np.zeros(shape)),
+        coarse_to_fine(shape, subtree_map.levels),
+    )
+    columns = [linear.apply(unit.reshape(shape)).ravel()[order] for unit in np.eye(size)[order]]
+    return np.array(columns).T
+
+
+def gain_bound(wavelet: str, domain: int, *, as_published: bool = False) -> float:
+    """A gain below which decoding converges with domains up to this side at any shift.
+
+    A row of G is half a gain times a shifted analysis wavelet's inner products with the synthesis
+    wavelets of the levels that the map fills. So G contracts the max distance if gains are below
+    2 over the largest sum of their sizes, taken here far from any border. Davis's Table II has
+    analysis and synthesis the other way round, which `as_published` reproduces; for an
+    orthonormal transform the two are the same.
+    """
+    if domain not in (4, 8, 16, 32, 64):
+        raise FractalbookError(f"domain must be 4, 8, 16, 32 or 64, not {domain!r}")
+    top, units = int(domain).bit_length() - 1, np.eye(max(128, 8 * int(domain)))
+    analysis, synthesis = [], []  # for each level: (low-pass or high-pass, place, sample)
+    for level in range(1, top + 1):
+        shape = (2, len(units) >> level, len(units))
+        analysis.append(
+            np.array([dwt(u, wavelet, level) for u in units]).T[: 2 * shape[1]].reshape(shape)
+        )
+        synthesis.append(
+            np.reshape([idwt(u, wavelet, level) for u in units[: 2 * shape[1]]], shape)
+        )
+    shifted, basis = (synthesis, analysis) if as_published else (analysis, synthesis)
+    largest = 0.0
+    for functions in shifted[1:]:
+        middle = functions[:, functions.shape[1] // 2]
+        moved = np.vstack([np.roll(middle, shift, axis=1) for shift in range(int(domain))])
+        # Everything is a function down times a function across, so a band's sum is a product.
+        low, high = np.array([np.abs(one @ moved.T).sum(axis=1) for one in basis[:-1]]).swapaxes(
+            0, 1
+        )
+        totals = low.T @ high + high.T @ low + high.T @ high
+        largest = max(largest, totals[1::2].max())  # a wavelet is high-pass in some direction
+    return float(2 / largest)

@@ -1,0 +1,56 @@
+"""Domains that lie between the squares of the transform.
+
+Their coefficients are not among the picture's. They are found by going back to the finest level
+of averages at which the shift is a whole number of samples, shifting that with wrap-round, and
+transforming forward again. Away from the borders this is the transform of the shifted picture.
+"""
+
+import numpy as np
+
+from fractalbook._errors import FractalbookError
+from fractalbook._types import Floats, Ints
+from fractalbook.wavelets._transform import bands, dwt, idwt, low_band
+
+
+def translates(
+    coefficients: Floats, wavelet: str, levels: int, level: int, corners: Ints
+) -> tuple[Floats, Ints]:
+    """A level's bands at each shift that some corners need, and which one each corner uses.
+
+    The first result has shape (shifts, 3, rows, columns). A corner's own coefficient is then at
+    its row and column divided by 2 ** `level`, rounded down.
+    """
+    cell = 2**level
+    phases, which = np.unique(corners % cell @ (cell, 1), return_inverse=True)
+    averages: dict[int, Floats] = {}
+    stack = []
+    for phase in phases.tolist():
+        down, across = divmod(phase, cell)
+        if not phase:
+            stack.append(bands(coefficients, level))
+            continue
+        whole = ((down | across) & -(down | across)).bit_length() - 1
+        if whole not in averages:
+            averages[whole] = idwt(low_band(coefficients, whole), wavelet, levels - whole)
+        moved = np.roll(averages[whole], (-(down >> whole), -(across >> whole)), (0, 1))
+        stack.append(bands(dwt(moved, wavelet, level - whole), level - whole))
+    return np.array(stack), which
+
+
+def shifted_subtrees(
+    coefficients: Floats, wavelet: str, levels: int, root: int, step: int, span: int = 1
+) -> Floats:
+    """As `domain_subtrees`, for domains every `step` pixels that wrap round the borders."""
+    height, width = coefficients.shape
+    if step < 1 or height % step or width % step or not 1 <= root < levels:
+        raise FractalbookError("step must divide both sides, and root must be below levels")
+    corners = step * np.indices((height // step, width // step)).reshape(2, -1).T
+    parts = []
+    for level in range(root + 1, 1, -1):
+        stack, which = translates(coefficients, wavelet, levels, level, corners)
+        side = span << (root + 1 - level)
+        wrapped = np.pad(stack, ((0, 0), (0, 0), (0, side - 1), (0, side - 1)), "wrap")
+        windows = np.lib.stride_tricks.sliding_window_view(wrapped, (side, side), (2, 3))
+        rows, columns = (corners >> level).T
+        parts.append(windows[which, :, rows, columns].reshape(len(corners), -1))
+    return np.hstack(parts).reshape(height // step, width // step, -1) / 2

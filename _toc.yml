@@ -28,6 +28,12 @@ parts:
     chapters:
       - file: book/po/partition
       - file: book/po/results
+  - caption: "Hartenstein et al.: region merging"
+    chapters:
+      - file: book/hartenstein/partitions
+      - file: book/hartenstein/merging
+      - file: book/hartenstein/coding
+      - file: book/hartenstein/results
   - caption: Reference
     chapters:
       - file: book/reference/install

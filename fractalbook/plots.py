@@ -102,7 +102,8 @@ def draw_mapping(axes: Axes, block_map: BlockMap, pieces: Iterable[int]) -> None
 def coefficient_picture(coefficients: ArrayLike, levels: int) -> Floats:
     """Wavelet coefficients as grey levels: zero is white, and larger ones are darker.
 
-    Each level is scaled by its width, and the coarsest averages are shown as the small picture that they are.
+    Each level is scaled by its width, and the coarsest averages are shown as the small picture
+    that they are.
     """
     values = np.asarray(coefficients, float)
     black = np.full(values.shape, 100.0)

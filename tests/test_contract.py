@@ -88,7 +88,7 @@ def test_flat_pictures(coder, level):
 
 @pytest.mark.parametrize(
     "image",
-    [noise(64, 64), noise(64, 64) // 128 * 255, np.tile(np.uint8([0, 0, 0, 255, 255]), (64, 13))],
+    [noise(64, 64), noise(64, 64) // 128 * 255, np.tile(np.uint8([0] * 7 + [255] * 6), (64, 5))],
     ids=["noise", "salt and pepper", "stripes"],
 )
 def test_hostile_pictures_beat_their_own_mean(coder, image):

@@ -40,6 +40,9 @@ CASES |= {
     "wavelet-plain": ("grey", "wavelet", {"wavelet": "qmf9", "zerotrees": False}),
     "subtree-deep": ("square", "subtree", {"tolerance": 2}),
     "subtree-plain": ("grey", "subtree", {"pruned": False, "isometries": False}),
+    "region-full": ("grey", "region", {"atom": 7, "full_search": True, "smoothing": True}),
+    "region-fine": ("grey", "region", {"atom": 3, "threshold": 500}),
+    "hv-dense": ("grey", "hv", {"step": 2, "smallest": 2, "smoothing": True}),
     "quadtree-fisher": ("grey", "quadtree", FISHER),
     "quadtree-fine": ("grey", "quadtree", {"smallest": 2, "pool": "quarter", "max_scale": 1.3}),
     "quadtree-plain": (

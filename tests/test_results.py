@@ -38,3 +38,8 @@ def test_every_coder_has_a_row_and_the_readme_repeats_only_these():
     quoted = re.findall(r"^\| `([\w-]+)`.*?\| ([\d.]+) dB at", readme, re.M)
     assert len(quoted) == len(CODERS)
     assert set(quoted) <= {(row[1], row[4]) for row in ROWS}
+
+
+def test_the_partitions_share(classic):
+    facts = fb.info(fb.encode(classic("lena"), "region", ratio=66, atom=4))
+    assert f"the partition takes {facts.bits['partition'] / (8 * facts.bytes):.0%} of" in PAGE

@@ -150,7 +150,7 @@ def test_a_diverging_code_is_refused_by_the_decoder_and_tamed_by_the_encoder():
 def test_pos_sizes_and_pools():
     picture = sample("camera")
     matcher = subtree.Search(picture)._matcher
-    assert [matcher.ranges[level].shape for level in (5, 4, 3)] == [
+    assert [matcher.ranges(level).shape for level in (5, 4, 3)] == [
         (16, 16, 1023),
         (32, 32, 255),
         (64, 64, 63),

@@ -11,6 +11,8 @@ from fractalbook._progress import progress
 from fractalbook.coders._base import Code
 from fractalbook.coders._registry import coder_named
 
+_OVERHEAD_BYTES = 20
+
 
 def encode(
     image: ArrayLike,
@@ -31,8 +33,8 @@ def encode(
         booleans and 1 for floats; other integers are read as uint8. Values outside that range
         are an error, and never clipped.
     coder : str, optional
-        A name that `fractalbook coders` lists. The default is the release's best all-round
-        coder, so name one whenever you pass options.
+        A name that `fractalbook coders` lists. The default is "region"; a later release may
+        change it, so name one whenever you pass options.
     ratio, bpp, max_bytes : number, optional
         At most one target: H × W × channels over the file's bytes, the file's bits per pixel,
         or its bytes. The file never exceeds the target, and fills at least 97% of it if the
@@ -61,6 +63,10 @@ def encode(
         for index, plane in enumerate(planes)
         for tile in tiles(plane.shape)
     ]
+    if budget is not None:
+        # Net of a generous overhead, so that every budget near the smallest gets the same options.
+        spare = budget - _OVERHEAD_BYTES * (1 + len(parts))
+        settings = settings._for_rate(8 * spare / planes[0].size)
     searches = (
         (chosen.search(part, settings), weight)
         for part, weight in progress(parts, "searching", "tile")

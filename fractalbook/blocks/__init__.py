@@ -5,11 +5,14 @@ from fractalbook.blocks._isometries import ISOMETRY_NAMES, canonical_isometry, o
 from fractalbook.blocks._map import BlockMap
 from fractalbook.blocks._pools import DomainPool
 from fractalbook.blocks._search import Matches, best_matches
+from fractalbook.blocks._torus import FullSearch, Match
 
 __all__ = [
     "ISOMETRY_NAMES",
     "BlockMap",
     "DomainPool",
+    "FullSearch",
+    "Match",
     "Matches",
     "best_matches",
     "canonical_isometry",

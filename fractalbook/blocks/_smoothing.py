@@ -6,11 +6,19 @@ picture's own units, so a zoomed picture gets the same ramp, sampled more finely
 
 import numpy as np
 
-from fractalbook._types import Array, Ints
+from fractalbook._types import Array, Ints, Shape
 from fractalbook.blocks._map import BlockMap
 
 _SHARE = 0.4  # of the step, moved to each side at the border itself
 _LONGEST = 8  # pixels
+_LIMIT_PER_ERROR = 3  # steps taller than this many RMS collage errors are taken for true edges
+LIMIT_BITS = 7
+
+
+def limit_for(squared_error: float, shape: Shape) -> int:
+    """The tallest step to blame on a code with this collage error."""
+    typical = np.sqrt(squared_error / (shape[0] * shape[1]))
+    return min(int(_LIMIT_PER_ERROR * typical), 2**LIMIT_BITS - 1)
 
 
 def _reaches(block_map: BlockMap) -> Ints:

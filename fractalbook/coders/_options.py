@@ -71,6 +71,16 @@ class Options:
             object.__setattr__(self, spec.name, kind(value))
 
     @classmethod
+    def _expect(cls, options: object) -> None:
+        """Refuse another coder's options."""
+        if not isinstance(options, cls):
+            raise FractalbookError(f"expected this coder's own options, not {type(options)}")
+
+    def _for_rate(self, bpp: float) -> Self:
+        """These options, with any that are left open suited to a target in bits per sample."""
+        return self
+
+    @classmethod
     def _from_mapping(cls, values: Mapping[str, object]) -> Self:
         names = [spec.name for spec in fields(cls)]
         for name in values:

@@ -1,11 +1,12 @@
 """Every coder, by name and by its number in a file."""
 
 from fractalbook._errors import FractalbookError, unknown
-from fractalbook.coders import dwt_ifs, jacquin, quadtree, sqs, subtree, uniform
+from fractalbook.coders import dwt_ifs, hv, jacquin, quadtree, region, sqs, subtree, uniform
 from fractalbook.coders._base import Coder
 
 _BAHARAV = "Baharav, Krupnik, Malah and Karnin, A multi-resolution framework"
 _DAVIS = "Davis (1998), A wavelet-based analysis of fractal image compression"
+_HARTENSTEIN = "Hartenstein, Ruhl and Saupe (2000), Region-based fractal image compression"
 
 CODERS = {
     coder.name: coder
@@ -74,9 +75,25 @@ CODERS = {
             subtree.Search,
             sqs.TreeCode._read,
         ),
+        Coder(
+            "region",
+            9,
+            f"{_HARTENSTEIN}, sections IV and VI",
+            region.Options,
+            region.Search,
+            region.RegionCode._read,
+        ),
+        Coder(
+            "hv",
+            10,
+            f"{_HARTENSTEIN}, section III-A: Fisher and Menlove's rectangles",
+            hv.Options,
+            hv.Search,
+            hv.HvCode._read,
+        ),
     )
 }
-DEFAULT_CODER = "quadtree"
+DEFAULT_CODER = "region"
 
 
 def coder_named(name: str | None) -> Coder:

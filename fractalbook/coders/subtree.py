@@ -5,7 +5,7 @@ is tried whole before it is split in four. Codes are `fractalbook.coders.sqs.Tre
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,6 +67,7 @@ class Search(_base.Search[TreeCode]):
     """The picture's transform. Only the subtrees that a partition reaches are ever searched."""
 
     def __init__(self, picture: ArrayLike, options: Options = _DEFAULTS) -> None:
+        Options._expect(options)
         plane = as_grey(picture)
         layout = Layout(
             wavelet=options.wavelet,
@@ -91,7 +92,9 @@ class Search(_base.Search[TreeCode]):
         """The code for the thresholds scaled so that the first one's square is `coarseness`."""
         options = self._options
         tolerance = (
-            options.tolerance if coarseness is None else math.sqrt(coarseness) / THRESHOLDS["R5"]
+            options.tolerance
+            if coarseness is None
+            else math.sqrt(max(coarseness, 0)) / THRESHOLDS["R5"]
         )
         step = code_of(options.step * tolerance)
         return self._coded(self._partition(tolerance), step)
@@ -111,7 +114,7 @@ class Search(_base.Search[TreeCode]):
     def _partition(self, tolerance: float) -> Modes:
         """Steps 1 to 4 of section 2, for all the subtrees of a level together."""
         matcher, layout = self._matcher, self._matcher.layout
-        waiting = np.ones(matcher.ranges[layout.choosing[0]].shape[:2], bool)
+        waiting = np.ones(matcher.ranges(layout.choosing[0]).shape[:2], bool)
         indices = np.zeros(matcher.coefficients.shape, np.int64)  # the pool is never pruned
         modes: Modes = {}
         for level in layout.choosing:
@@ -148,4 +151,10 @@ class Search(_base.Search[TreeCode]):
                 modes[level - 1][0, 2 * row : 2 * row + 2, 2 * column : 2 * column + 2] = Mode.SELF
         if len(bought):
             return self._coded(modes, step)
-        return self._coded(modes, step - 1) if step and spare_bits > _PRUNING_BITS / 3 else None
+        # Each sixteenth of an octave costs about a sixteenth of a bit for each coefficient sent.
+        sent = scalar_mask(modes, layout, misses.shape)
+        finer = min(int(12 * spare_bits / sent.sum()), step)
+        scalars = Scalars.nearest(
+            self._matcher.coefficients * sent, code._scalars.step_codes - finer
+        )
+        return replace(code, _scalars=scalars) if finer else None

@@ -148,6 +148,7 @@ class Search(_base.Search[UniformCode]):
     """The best map for every range. The paper's rate is fixed; ours falls if ranges go flat."""
 
     def __init__(self, picture: ArrayLike, options: Options = _DEFAULTS) -> None:
+        Options._expect(options)
         ranges, fits = _match(picture, options, options._grid)
         means, self._variances = ranges.mean(axis=(2, 3)), ranges.var(axis=(2, 3)).ravel()
         self._whole = UniformCode(_MEANS.index(means), fits.steps, fits.words, options)

@@ -152,6 +152,21 @@ def take_adaptive(
 
 
 @kernel
+def take_grid(state: Ints, stream: Pixels, framed: Ints, tables: Ints, increment: int) -> None:
+    """Fill a grid inside its frame, row by row, with the contexts of `grid_contexts`."""
+    base, context = tables.shape[1], np.zeros(1, np.int64)
+    for y in range(1, len(framed)):
+        for x in range(1, framed.shape[1] - 1):
+            west_and_north = framed[y, x - 1] * base + framed[y - 1, x]
+            context[0] = (west_and_north * base + framed[y - 1, x - 1]) * base + framed[
+                y - 1, x + 1
+            ]
+            if y == 1 or x == 1:
+                context[0] = base**4 + (framed[y, x - 1] if y == 1 else framed[y - 1, x])
+            take_adaptive(state, stream, framed[y, x : x + 1], context, tables, increment)
+
+
+@kernel
 def put_uniform(state: Ints, stream: Pixels, values: Ints, sizes: Ints) -> None:
     for index, value in enumerate(values):
         put(state, stream, value, 1, sizes[index])

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._errors import FractalbookError
+from fractalbook.entropy._arithmetic import _learn
 
 
 class Model:
@@ -21,16 +22,33 @@ class Model:
         The number of separate tables. The caller says which one each symbol uses.
     increment : int
         A larger one trusts the first few symbols more; 0 never learns.
+    possible : (contexts, symbols) booleans, optional
+        Which symbols can occur in each context. The others have a count of 0, and cost nothing.
     """
 
-    def __init__(self, symbols: int, contexts: int = 1, increment: int = 2) -> None:
+    def __init__(
+        self, symbols: int, contexts: int = 1, increment: int = 2, *, possible: ArrayLike = True
+    ) -> None:
         if not (1 <= symbols <= 4096 and contexts >= 1 and 0 <= increment <= 4096):
             raise FractalbookError(
                 "a model needs 1 to 4096 symbols, at least one context and an increment of "
                 "0 to 4096"
             )
-        self._counts = np.ones((contexts, symbols), np.int64)
+        allowed = np.asarray(possible, bool)
+        if (
+            allowed.shape not in ((), (contexts, symbols))
+            or not np.atleast_1d(allowed).any(-1).all()
+        ):
+            raise FractalbookError("possible must allow some symbol in each of the contexts")
+        self._counts = np.ones((contexts, symbols), np.int64) * allowed
         self._increment = int(increment)
+
+    def _observe(self, symbol: int, context: int) -> float:
+        """Learn a symbol without coding it, and return the bits that it would have cost."""
+        counts = self._counts[context]
+        bits = float(np.log2(counts.sum() / counts[symbol]))
+        _learn(counts, symbol, counts.sum(), self._increment)
+        return bits
 
 
 def entropy(symbols: ArrayLike) -> float:

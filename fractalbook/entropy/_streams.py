@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._errors import FractalbookError, damaged
-from fractalbook._types import Ints
+from fractalbook._types import Ints, Shape
 from fractalbook.entropy import _arithmetic as arithmetic
 from fractalbook.entropy._model import Model
 
@@ -31,6 +31,23 @@ def _each(values: ArrayLike, count: int, what: str, low: int, high: int) -> Ints
 def _places(widths: Ints) -> Ints:
     """For each bit of a row of fixed-length values, its power of two. High bits come first."""
     return np.repeat(np.cumsum(widths), widths) - np.arange(widths.sum()) - 1
+
+
+def _framed(grid: Ints, symbols: int) -> Ints:
+    return np.pad(grid, ((1, 0), (1, 1)), constant_values=symbols - 1)
+
+
+def grid_contexts(grid: Ints, symbols: int) -> Ints:
+    """The symbols to the west, north, north-west and north-east of each cell, as one number.
+
+    Outside the grid stands the last symbol. The first row and column, which lack neighbours, have
+    contexts of their own after those: one for each symbol before them along the border.
+    """
+    framed = _framed(grid, symbols)
+    neighbours = framed[1:, :-2], framed[:-1, 1:-1], framed[:-1, :-2], framed[:-1, 2:]
+    contexts = np.ravel_multi_index(neighbours, (symbols,) * 4)
+    contexts[:, 0], contexts[0] = symbols**4 + neighbours[1][:, 0], symbols**4 + neighbours[0][0]
+    return contexts
 
 
 class _Stream:
@@ -88,6 +105,8 @@ class Writer(_Stream):
         tables = model._counts
         symbols = _whole_numbers(symbols, f"symbols of {field!r}", 0, tables.shape[1])
         contexts = _each(contexts, len(symbols), "contexts", 0, len(tables))
+        if not tables[contexts, symbols].all():
+            raise FractalbookError(f"a symbol of {field!r} is one that its model rules out")
         state = self._open_run(len(symbols))
         arithmetic.put_adaptive(state, self._stream, symbols, contexts, tables, model._increment)
         self._advance(field, state[arithmetic.POSITION])
@@ -154,6 +173,15 @@ class Reader(_Stream):
         arithmetic.take_adaptive(state, self._stream, symbols, contexts, tables, model._increment)
         self._advance(field, state[arithmetic.POSITION])
         return symbols
+
+    def _grid(self, field: str, shape: Shape, model: Model) -> Ints:
+        """Read a grid that was written with its `grid_contexts`, which appear as it is read."""
+        tables, state = model._counts, self._open_run()
+        assert len(tables) == tables.shape[1] ** 4 + tables.shape[1]
+        framed = _framed(np.zeros(shape, np.int64), tables.shape[1])
+        arithmetic.take_grid(state, self._stream, framed, tables, model._increment)
+        self._advance(field, state[arithmetic.POSITION])
+        return framed[1:, 1:-1]
 
     def signed(self, field: str, count: int) -> Ints:
         """Read integers that cluster round zero."""

@@ -64,9 +64,9 @@ def gain_bound(wavelet: str, domain: int, *, as_published: bool = False) -> floa
     """A gain below which decoding converges with domains up to this side at any shift.
 
     A row of G is half a gain times a shifted analysis wavelet's inner products with the synthesis
-    wavelets of the levels that the map fills. So G contracts the max distance if gains are below
-    2 over the largest sum of their sizes, taken here far from any border. Davis's Table II has
-    analysis and synthesis the other way round, which `as_published` reproduces; for an
+    wavelets of the levels that the map fills. So on those levels G contracts the max distance if
+    gains are below 2 over the largest sum of their sizes, taken here far from any border. Davis's
+    Table II has analysis and synthesis the other way round, which `as_published` reproduces; for an
     orthonormal transform the two are the same.
     """
     if domain not in (4, 8, 16, 32, 64):

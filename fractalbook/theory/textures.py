@@ -11,6 +11,11 @@ from fractalbook.wavelets._transform import WAVELETS
 __all__ = ["coding_gain", "matched_share", "texture"]
 
 
+def _check_exponent(exponent: float) -> None:
+    if not abs(exponent) <= 4:
+        raise FractalbookError(f"the exponent must lie between -4 and 4, not {exponent}")
+
+
 def texture(exponent: float, side: int = 256, seed: int = 0) -> Floats:
     """A square of Gaussian noise with mean 0 and variance 1, made by filtering white noise.
 
@@ -18,8 +23,9 @@ def texture(exponent: float, side: int = 256, seed: int = 0) -> Floats:
     one power faster. From 1 to 3 this is fractional Brownian motion, with ordinary Brownian
     motion at 2. At −1 it is white noise, and below that its spectrum rises.
     """
-    if not (side >= 2 and abs(exponent) <= 10):
-        raise FractalbookError("a texture needs a side of 2 or more and an exponent within ±10")
+    _check_exponent(exponent)
+    if not all(isinstance(n, int | np.integer) for n in (side, seed)) or side < 2 or seed < 0:
+        raise FractalbookError("a texture needs a whole side of 2 or more, and a seed of 0 or more")
     check_size(side, side, "the texture")
     frequency = np.hypot(np.fft.fftfreq(side)[:, None], np.fft.rfftfreq(side))
     frequency[0, 0] = 1
@@ -35,6 +41,7 @@ def coding_gain(exponent: float, wavelet: str | None = None, length: int = 64) -
     transform coding gains at high rates. With no wavelet it is that of the Karhunen-Loève
     transform, the eigenvectors of the covariance, which no other transform can beat.
     """
+    _check_exponent(exponent)
     if length not in [2**power for power in range(1, 11)] or wavelet not in (None, *WAVELETS):
         raise FractalbookError(f"length must be a power of two to 1024, and wavelet in {WAVELETS}")
     frequency = np.maximum(np.fft.rfftfreq(8 * length), 1 / (8 * length))
@@ -57,6 +64,7 @@ def matched_share(picture: ArrayLike, wavelet: str = "haar", root: int = 3) -> f
     The pool is the disjoint one, without isometries, and gains are exact and unbounded.
     """
     coefficients = dwt(picture, wavelet, root + 1)
+    coefficients /= np.abs(coefficients).max() or 1
     ranges, domains = (
         cut(coefficients, root).reshape(-1, 4**root - 1) for cut in (subtrees, domain_subtrees)
     )

@@ -11,6 +11,7 @@ from fractalbook.widgets._bounds import collage_bounds
 from fractalbook.widgets._davis import eigenvalues, textures
 from fractalbook.widgets._inspector import inspector
 from fractalbook.widgets._model import Control, Frame, Panel
+from fractalbook.widgets._regions import edge_costs, merge_sequence, merge_steps, partitions
 from fractalbook.widgets._sets import iterated_sets
 from fractalbook.widgets._subtrees import extrapolation, matching_pursuit
 from fractalbook.widgets._trees import mode_map, partition_stages
@@ -25,13 +26,17 @@ __all__ = [
     "collage",
     "collage_bounds",
     "decoding",
+    "edge_costs",
     "eigenvalues",
     "extrapolation",
     "inspector",
     "iterated_sets",
     "matching_pursuit",
+    "merge_sequence",
+    "merge_steps",
     "mode_map",
     "partition_stages",
+    "partitions",
     "textures",
     "zoom_picture",
     "zoom_signal",

@@ -4,16 +4,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._images import shrink
-from fractalbook._types import Array, Ints
+from fractalbook._types import Array, Bools, Ints
 from fractalbook.blocks import ISOMETRY_NAMES, BlockMap, orient
+from fractalbook.blocks._isometries import source_of
 from fractalbook.plots import _DOMAIN_COLOUR, _RANGE_COLOUR, COLOURS
 from fractalbook.theory.collage import distance
-from fractalbook.widgets._model import Control, Frame, Panel, arrow, boxes
-from fractalbook.widgets._pictures import coded, cut, fit_to, one_plane
+from fractalbook.widgets._model import Control, Frame, Panel, arrow, outline
+from fractalbook.widgets._pictures import coded, cut, fit_to, one_plane, outlined
 from fractalbook.widgets._widget import Widget
 
 _SMALL = 1 / 5
-_LARGE = 640
 
 
 def inspector(picture: ArrayLike, coder: str = "quadtree", **options: object) -> Widget:
@@ -26,21 +26,23 @@ def inspector(picture: ArrayLike, coder: str = "quadtree", **options: object) ->
     original = fit_to(plane, block_map.shape)
     collage, partition = block_map.apply(original), block_map.partition
     domains = block_map.domain_rectangles
-    zoom = max(1, _LARGE // max(original.shape))  # so that the lines between ranges are thin
-    outlined = _outlined(*(x.repeat(zoom, 0).repeat(zoom, 1) for x in (original, partition)))
+    zoom, shown = outlined(original, partition)
 
     def frame(label: int) -> Frame:
         pieces = np.flatnonzero(block_map.labels == label)
-        box, source = _bounds(block_map.ranges[pieces]), _bounds(domains[pieces])
+        box, source = _boxes_round(block_map, pieces)
         scale, offset = block_map.scales[pieces[0]], block_map.offsets[pieces[0]]
         isometry, inside = block_map.isometries[pieces[0]], cut(partition, box) == label
         wanted, got = cut(original, box), cut(collage, box)
-        marks = [boxes(zoom * block_map.ranges[pieces], _RANGE_COLOUR)]
+        marks = [outline(partition == label, zoom, _RANGE_COLOUR)]
         caption = f"Range {label}: {inside.sum()} pixels from row {box[0]}, column {box[1]}. "
         if scale:
-            domain = cut(original, source)
-            marks.append(boxes(zoom * domains[pieces], _DOMAIN_COLOUR))
-            marks.append(arrow(zoom * source, zoom * box, max(outlined.shape) / 50, COLOURS[1]))
+            domain, middle = cut(original, source), pieces[len(pieces) // 2]
+            start, end = (
+                (domains[middle], block_map.ranges[middle]) if len(pieces) > 4 else (source, box)
+            )
+            marks.append(outline(_covered(domains[pieces], original.shape), zoom, _DOMAIN_COLOUR))
+            marks.append(arrow(zoom * start, zoom * end, max(shown.shape) / 50, COLOURS[1]))
             steps = {"domain": domain, "shrunk": shrink(domain)}
             steps["turned"] = orient(steps["shrunk"], isometry)
             caption += (
@@ -51,7 +53,7 @@ def inspector(picture: ArrayLike, coder: str = "quadtree", **options: object) ->
             steps = {"no domain": np.full((1, 1), 255)}
             caption += f"Flat at grey level {offset:.0f}, so no domain is sent. "
         steps |= {"shaded": np.where(inside, got, 255), "range": np.where(inside, wanted, 255)}
-        panels = [Panel("point at a range", outlined, 0.85, marks)]
+        panels = [Panel("point at a range", shown, 0.85, marks)]
         panels += [Panel(title, block, _SMALL) for title, block in steps.items()]
         error = distance(wanted[inside], got[inside])
         return Frame(panels, caption + f"RMS error {error:.1f}.")
@@ -62,16 +64,26 @@ def inspector(picture: ArrayLike, coder: str = "quadtree", **options: object) ->
     return Widget("Each range and its domain", [control], frame, targets)
 
 
-def _bounds(rectangles: Ints) -> Ints:
-    """The smallest rectangle that holds some others."""
-    corner = rectangles[:, :2].min(axis=0)
-    return np.append(corner, (rectangles[:, :2] + rectangles[:, 2:]).max(axis=0) - corner)
+def _boxes_round(block_map: BlockMap, pieces: Ints) -> tuple[Ints, Ints]:
+    """The smallest rectangle that holds a range, and the domain that its map gives that."""
+    parts, first = block_map.ranges[pieces], pieces[0]
+    corner = parts[:, :2].min(axis=0)
+    box = np.append(corner, (parts[:, :2] + parts[:, 2:]).max(axis=0) - corner)
+    side, isometry = int(box[2:].max()), int(block_map.isometries[first])
+    whole, part = (source_of(x - (*corner, 0, 0), side, isometry) for x in (box, parts[0]))
+    source = (block_map.domains[first] + 2 * (whole - part)[:2]) % block_map.shape
+    return box, np.append(source, 2 * whole[2:])
 
 
-def _outlined(picture: Array, partition: Ints) -> Array:
-    """The picture with faint lines along the top and left of every range."""
-    border = (partition != np.roll(partition, 1, 0)) | (partition != np.roll(partition, 1, 1))
-    return np.where(border, picture + np.where(picture < 110, 35.0, -35.0), picture)
+def _covered(rectangles: Ints, shape: tuple[int, ...]) -> Bools:
+    mask = np.zeros(shape, bool)
+    for top, left, height, width in rectangles:
+        mask[
+            np.ix_(
+                np.arange(top, top + height) % shape[0], np.arange(left, left + width) % shape[1]
+            )
+        ] = True
+    return mask
 
 
 def _most_telling(block_map: BlockMap, collage: Array) -> int:

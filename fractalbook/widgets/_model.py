@@ -104,3 +104,18 @@ def arrow(source: Array, target: Array, head: float, colour: str) -> Mark:
     back = head * (start - end) / max(abs(start - end), 1e-9)
     points = (start, end, end + back * (0.9 + 0.4j), end, end + back * (0.9 - 0.4j))
     return Mark("M" + "L".join(f"{p.real:.1f} {p.imag:.1f}" for p in points), colour)
+
+
+def outline(mask: Array, zoom: int, colour: str) -> Mark:
+    """The border of the pixels where a mask is true, on a picture enlarged `zoom` times."""
+    path = []
+    for line, pattern in ((mask, "M{1} {0}h{2}"), (mask.T, "M{0} {1}v{2}")):
+        border = np.diff(line, axis=0, prepend=False, append=False)
+        starts, ends = (
+            np.argwhere(np.diff(border, prepend=False, append=False))
+            .reshape(-1, 2, 2)
+            .swapaxes(0, 1)
+        )
+        runs = zoom * np.column_stack([starts, (ends - starts)[:, 1]])
+        path += [pattern.format(*run) for run in runs.tolist()]
+    return Mark("".join(path), colour)

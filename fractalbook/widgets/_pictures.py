@@ -16,6 +16,7 @@ from fractalbook.blocks import BlockMap
 from fractalbook.coders._block_code import BlockCode
 
 ERROR_GAIN = 4
+_LARGE = 640
 
 
 def one_plane(picture: ArrayLike) -> Pixels:
@@ -64,3 +65,11 @@ def liveliest(scores: Array, corners: Array, count: int) -> list[int]:
 def error_map(original: Array, other: Array) -> Floats:
     """White where two pictures agree, and darker the more they differ."""
     return 255 - ERROR_GAIN * np.rint(np.abs(np.subtract(original, other, dtype=float)))
+
+
+def outlined(picture: Array, partition: Array) -> tuple[int, Floats]:
+    """A picture with faint lines round every range, and how much it was enlarged to thin them."""
+    zoom = max(1, _LARGE // max(picture.shape))
+    large, labels = (x.repeat(zoom, 0).repeat(zoom, 1) for x in (picture, partition))
+    border = (labels != np.roll(labels, 1, 0)) | (labels != np.roll(labels, 1, 1))
+    return zoom, large + border * np.where(large < 110, 70.0, -70.0)

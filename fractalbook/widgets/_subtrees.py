@@ -66,7 +66,7 @@ def extrapolation(
                 on_picture.append(boxes(np.array([top, left, side, side]), colour))
             caption += (
                 f"Orange is blue, halved, times a gain of {subtree_map.gains[term]:.2f}. "
-                * (level <= root)
+                * bool(level <= root)
             )
         shown = max(level - 2, 0)  # as far as the next level to be filled, so that it is large
         corner = low_band(coefficient_picture(stages[step], levels), shown)

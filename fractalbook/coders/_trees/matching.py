@@ -24,15 +24,18 @@ class Matcher:
     def __init__(self, picture: ArrayLike, layout: Layout) -> None:
         plane = pad(as_grey(picture), 2**layout.levels) - float(MID_GREY)
         self.layout, self.coefficients = layout, dwt(plane, layout.wavelet, layout.levels)
-        self.ranges = {level: subtrees(self.coefficients, level) for level in layout.choosing}
         self.searches = 0
+
+    def ranges(self, level: int) -> Floats:
+        """The picture's subtrees with their roots at a level."""
+        return subtrees(self.coefficients, level)
 
     def match(
         self, source: Floats, indices: Ints, level: int, mode: Mode, group: int, nodes: Bools
     ) -> Fits:
         """The best term for some nodes, with domains cut from the coefficients `source`."""
         layout, pruned = self.layout, mode == Mode.PRUNED
-        span, ranges = 1 + pruned, self.ranges[level][nodes][:, 3 * pruned :]
+        span, ranges = 1 + pruned, self.ranges(level)[nodes][:, 3 * pruned :]
         if not len(ranges):
             return Fits(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
         self.searches += len(ranges)

@@ -43,6 +43,7 @@ class Search(_base.Search[DwtIfsCode]):
     """For each range, a ladder of ever dearer approximations: none, one term, more terms."""
 
     def __init__(self, picture: ArrayLike, options: Options = _DEFAULTS) -> None:
+        Options._expect(options)
         coefficients, ranges, codebook = analyse(as_grey(picture) - float(MID_GREY), options)
         adaptive = options if isinstance(options, AdaptiveOptions) else None
         nothing = np.zeros((len(ranges), 0), np.int64)

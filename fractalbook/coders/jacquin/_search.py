@@ -30,6 +30,7 @@ class Search(_base.Search[JacquinCode]):
     """Every parent and every child, both absorbed and matched, from which a code is chosen."""
 
     def __init__(self, picture: ArrayLike, options: Options = _DEFAULTS) -> None:
+        Options._expect(options)
         plane, block = pad(as_grey(picture), options.block), options.block
         self._options, self._shape = options, plane.shape
         self._columns = plane.shape[1] // block

@@ -9,8 +9,10 @@ from fractalbook._types import Bools, Ints, Shape
 from fractalbook.blocks import BlockMap
 from fractalbook.blocks._isometries import source_of
 from fractalbook.blocks._search import ISOMETRY_MODES
+from fractalbook.blocks._smoothing import LIMIT_BITS
 from fractalbook.coders._block_code import BlockCode
 from fractalbook.coders._header import BITS, FLAG, HUNDREDTHS, Header, read_header, write_header
+from fractalbook.coders._luminance import read_luminance, write_luminance
 from fractalbook.coders.quadtree._options import POOLS, SIZES, Options
 from fractalbook.coders.quadtree._tree import Tree, full_tree
 from fractalbook.entropy import Model, Reader, Writer
@@ -26,8 +28,6 @@ _HEADER: Header = {
     "max_scale": HUNDREDTHS,
     "entropy_coding": FLAG,
 }
-LIMIT_BITS = 7
-_MODELLED_OFFSET_BITS = 4  # the bits below these are noise, and not worth a model's learning
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,81 +76,57 @@ class QuadtreeCode(BlockCode):
         write_header(writer, _HEADER, options)
         writer.fixed("parameters", [self._limit], LIMIT_BITS)
 
-        def put(name: str, symbols: Ints | Bools, bits: int, contexts: Ints | int = 0) -> None:
-            if options.entropy_coding:
-                writer.adaptive(name, symbols, _model(bits), contexts)
-            else:
-                writer.fixed(name, symbols, bits)
-
-        def put_flat(name: str, values: Ints, sizes: Ints | int) -> None:
-            if options.entropy_coding:
-                writer.uniform(name, values, sizes)
-            else:
-                writer.fixed(name, values, bits_for(sizes))
-
         def splits(level: int, nodes: Ints) -> Bools:
             split = ~np.isin(nodes, self._leaves)
-            put("partition", split, 1)
+            if options.entropy_coding:
+                writer.adaptive("partition", split, Model(2))
+            else:
+                writer.fixed("partition", split, 1)
             return split
 
         tree.descend(splits)
-        levels = tree.levels[self._leaves]
+        levels, quantiser = tree.levels[self._leaves], options._quantiser
+        pools, turned = pool_sizes(tree, options)[levels[mapped]], options.isometries != "none"
         if options.entropy_coding:
-            put("scales", mapped, 1, levels)
-        put("scales", self.scale_index[mapped | (not options.entropy_coding)], options.scale_bits)
-        high_bits, low_values = _offset_split(options)
-        high, low = np.divmod(self.offset_index, low_values)
-        put("offsets", high, high_bits, np.sign(self.scale_index - options._quantiser.zero) + 1)
-        put_flat("offsets", low, low_values)
-        put_flat("domains", self.domain[mapped], pool_sizes(tree, options)[levels[mapped]])
-        if options.isometries != "none":
-            put("isometries", self.isometry[mapped], 3)
+            write_luminance(writer, self.scale_index, self.offset_index, quantiser, levels)
+            writer.uniform("domains", self.domain[mapped], pools)
+            writer.adaptive("isometries", self.isometry[mapped & turned], Model(8))
+        else:
+            writer.fixed("scales", self.scale_index, options.scale_bits)
+            writer.fixed("offsets", self.offset_index, options.offset_bits)
+            writer.fixed("domains", self.domain[mapped], bits_for(pools))
+            writer.fixed("isometries", self.isometry[mapped], 3 * turned)
 
     @classmethod
     def _read(cls, reader: Reader, shape: Shape) -> "QuadtreeCode":
         options = read_header(reader, _HEADER, Options)
         [limit] = reader.fixed("parameters", 1, LIMIT_BITS).tolist()
-        tree, zero = full_tree(shape, options.smallest, options.largest), options._quantiser.zero
+        tree, quantiser = full_tree(shape, options.smallest, options.largest), options._quantiser
 
-        def take(name: str, count: int, bits: int, contexts: Ints | int = 0) -> Ints:
+        def splits(level: int, nodes: Ints) -> Bools:
             if options.entropy_coding:
-                return reader.adaptive(name, count, _model(bits), contexts)
-            return reader.fixed(name, count, bits)
+                return reader.adaptive("partition", len(nodes), Model(2)) == 1
+            return reader.fixed("partition", len(nodes), 1) == 1
 
-        def take_flat(name: str, count: int, sizes: Ints | int) -> Ints:
-            if options.entropy_coding:
-                return reader.uniform(name, count, sizes)
-            return reader.fixed(name, count, bits_for(sizes))
-
-        leaves = tree.descend(lambda _, nodes: take("partition", len(nodes), 1) == 1)
-        count, levels = len(leaves), tree.levels[leaves]
-        sent = np.ones(count, bool)
+        leaves = tree.descend(splits)
+        count, levels, turned = len(leaves), tree.levels[leaves], options.isometries != "none"
         if options.entropy_coding:
-            sent = take("scales", count, 1, levels) == 1
-        scale_index = np.full(count, zero)
-        scale_index[sent] = take("scales", int(sent.sum()), options.scale_bits)
-        high_bits, low_values = _offset_split(options)
-        high = take("offsets", count, high_bits, np.sign(scale_index - zero) + 1)
-        offset_index = high * low_values + take_flat("offsets", count, low_values)
-        mapped = scale_index != zero
+            scale_index, offset_index = read_luminance(reader, count, quantiser, levels)
+        else:
+            scale_index = reader.fixed("scales", count, options.scale_bits)
+            offset_index = reader.fixed("offsets", count, options.offset_bits)
+        mapped = scale_index != quantiser.zero
         pools = pool_sizes(tree, options)[levels[mapped]]
         domain, isometry = np.zeros((2, count), np.int64)
-        domain[mapped] = take_flat("domains", len(pools), np.maximum(pools, 1))
+        if options.entropy_coding:
+            domain[mapped] = reader.uniform("domains", len(pools), np.maximum(pools, 1))
+            isometry[mapped & turned] = reader.adaptive("isometries", len(pools) * turned, Model(8))
+        else:
+            domain[mapped] = reader.fixed("domains", len(pools), bits_for(pools))
+            isometry[mapped] = reader.fixed("isometries", len(pools), 3 * turned)
         if np.any(domain[mapped] >= pools):
             raise damaged("a range names a domain that is not in the pool")
-        if options.isometries != "none":
-            isometry[mapped] = take("isometries", len(pools), 3)
         return cls(domain, isometry, scale_index, offset_index, leaves, tree, options, limit)
-
-
-def _model(bits: int) -> Model:
-    return Model(2**bits, contexts=len(SIZES))
-
-
-def _offset_split(options: Options) -> tuple[int, int]:
-    """How many high bits of an offset are modelled, and how many values its low bits take."""
-    high_bits = min(options.offset_bits, _MODELLED_OFFSET_BITS)
-    return high_bits, 2 ** (options.offset_bits - high_bits)
 
 
 def bits_for(sizes: Ints | int) -> Ints:

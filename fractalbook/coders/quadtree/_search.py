@@ -10,19 +10,20 @@ from fractalbook._images import as_grey, pad
 from fractalbook._types import Bools, Floats, Ints, Pixels
 from fractalbook.blocks import Matches, best_matches
 from fractalbook.blocks._search import flat_matches
+from fractalbook.blocks._smoothing import limit_for
 from fractalbook.coders import _base
-from fractalbook.coders.quadtree._code import LIMIT_BITS, QuadtreeCode, bits_for, pool_sizes
+from fractalbook.coders.quadtree._code import QuadtreeCode, bits_for, pool_sizes
 from fractalbook.coders.quadtree._options import Options
 from fractalbook.coders.quadtree._tree import full_tree
 
 _DEFAULTS = Options()
-_LIMIT_PER_ERROR = 3  # steps taller than this many RMS collage errors are taken for true edges
 
 
 class Search(_base.Search[QuadtreeCode]):
     """The best map for every square of every size, from which any tree can be cut."""
 
     def __init__(self, picture: ArrayLike, options: Options = _DEFAULTS) -> None:
+        Options._expect(options)
         plane = pad(as_grey(picture), options.smallest)
         self._options = options
         self._tree = tree = full_tree(plane.shape, options.smallest, options.largest)
@@ -117,8 +118,7 @@ class Search(_base.Search[QuadtreeCode]):
             )
             for f in fields(Matches)
         )
-        typical = np.sqrt(error.sum() / np.prod(self._tree.shape))
-        limit = min(int(_LIMIT_PER_ERROR * typical), 2**LIMIT_BITS - 1) * self._options.smoothing
+        limit = limit_for(error.sum(), self._tree.shape) * self._options.smoothing
         return QuadtreeCode(
             domain, isometry, scale_index, offset_index, leaves, self._tree, self._options, limit
         )

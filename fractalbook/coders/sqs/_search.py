@@ -36,6 +36,7 @@ class Search(_base.Search[TreeCode]):
     """The picture's transform. Domains depend on the rate, so each code is searched afresh."""
 
     def __init__(self, picture: ArrayLike, options: WaveletOptions = _DEFAULTS) -> None:
+        WaveletOptions._expect(options)
         plane, settings = as_grey(picture), asdict(options)
         self._slope, self._rounds = settings.pop("slope"), settings.pop("rounds")
         copies, levels = isinstance(options, Options), depth_for(plane.shape, _LEVELS)

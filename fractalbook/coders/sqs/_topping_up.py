@@ -27,7 +27,7 @@ def top_up(matcher: Matcher, code: TreeCode, spare_bits: float) -> TreeCode | No
             np.reshape(bands(x, level), (layout.groups, -1, *modes.shape[1:])).sum(axis=1)
             for x in (saved, nearest != 0)
         )
-        inside = matcher.ranges[level].var(axis=2).round(6)  # what opening it may lead to
+        inside = matcher.ranges(level).var(axis=2).round(6)  # what opening it may lead to
         gains.append(((np.maximum(gain, 0) + inside) * (modes > Mode.SCALAR)).ravel())
         costs.append(count.ravel() * _INDEX_BITS + (_FLAG_BITS if layout.zerotrees else _TERM_BITS))
     bought = np.zeros(sum(map(len, gains)), bool)

@@ -1,0 +1,184 @@
+"""Widgets on region merging: the sequence, single merges, the partition's bits, and its rivals."""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fractalbook._codec.colour import Colour
+from fractalbook._codec.container import Header, pack
+from fractalbook._codec.decoding import decode, read_code
+from fractalbook._codec.encoding import encode
+from fractalbook._errors import FractalbookError
+from fractalbook._metrics import psnr
+from fractalbook._types import Pixels
+from fractalbook.coders import region
+from fractalbook.coders._block_code import BlockCode
+from fractalbook.coders._registry import CODERS
+from fractalbook.coders.region._edges import possible_symbols
+from fractalbook.plots import _DOMAIN_COLOUR, _RANGE_COLOUR, COLOURS
+from fractalbook.widgets._model import Control, Frame, Panel, boxes, chart, outline
+from fractalbook.widgets._pictures import fit_to, one_plane, outlined
+from fractalbook.widgets._widget import Widget
+
+_SYMBOLS = ("no border", "north", "west", "north and west")
+_MOST_STEPS, _LISTED = 400, 8
+
+
+def _searched(picture: ArrayLike, options: dict[str, Any]) -> tuple[Pixels, region.Search]:
+    plane = one_plane(picture)
+    return plane, region.Search(plane, region.Options._from_mapping(options))
+
+
+def _with_borders(plane: Pixels, code: BlockCode) -> tuple[int, Any]:
+    return outlined(plane, fit_to(code.block_map.partition, plane.shape))
+
+
+def merge_sequence(picture: ArrayLike, *, stages: int = 12, **options: Any) -> Widget:
+    """From the uniform partition down to a few ranges, with the point on the curve of real files.
+
+    `options` are those of the coder "region".
+    """
+    plane, search = _searched(picture, options)
+    counts = np.unique(np.geomspace(min(4, search.atoms), search.atoms, stages).round())[::-1]
+    header = Header(CODERS["region"].number, Colour.GREY, plane.shape)
+    codes = {int(count): search.with_ranges(int(count)) for count in counts}
+    files = {count: pack(header, [code._bytes]) for count, code in codes.items()}
+    points = {
+        n: (8 * len(file) / plane.size, psnr(plane, decode(file))) for n, file in files.items()
+    }
+
+    def frame(count: int) -> Frame:
+        figure, bits = chart(7, 2), codes[count].bits
+        axes = figure.subplots()
+        axes.plot(*zip(*points.values(), strict=True), ".-", color=COLOURS[0])
+        axes.plot(*points[count], "o", ms=10, color=COLOURS[1])
+        axes.set(xlabel="rate (bits per pixel)", ylabel="PSNR (dB)")
+        panels = [
+            Panel("the partition", _with_borders(plane, codes[count])[1]),
+            Panel("decoded", decode(files[count])),
+            Panel("rate and quality", figure, 1),
+        ]
+        caption = (
+            f"{count:,} ranges, {len(files[count]):,} bytes, {points[count][1]:.1f} dB. "
+            f"The partition takes {bits['partition'] / sum(bits.values()):.0%} of the code."
+        )
+        return Frame(panels, caption)
+
+    return Widget("The merge sequence", [Control("ranges", list(codes), len(codes) // 3)], frame)
+
+
+def merge_steps(picture: ArrayLike, *, atom: int = 8, **options: Any) -> Widget:
+    """One merge at a time on a small picture, with the cheapest pairs and their costs."""
+    plane, search = _searched(picture, {**options, "atom": atom})
+    if not 2 <= search.atoms <= _MOST_STEPS:
+        raise FractalbookError(f"this widget needs 2 to {_MOST_STEPS} atoms, not {search.atoms}")
+
+    def frame(count: int) -> Frame:
+        code, (pairs, costs) = search.with_ranges(count), search.pairs(count)
+        after = search.with_ranges(count - 1).labels
+        joined = np.array(
+            [len(np.unique(after[np.isin(code.labels, pair)])) == 1 for pair in pairs]
+        )
+        chosen = int(joined.argmax())
+        listed = sorted(
+            {*np.argsort(costs, kind="stable")[: _LISTED - 1], chosen}, key=costs.__getitem__
+        )
+        zoom, shown = _with_borders(plane, code)
+        partition = fit_to(code.block_map.partition, plane.shape)
+        marks = [outline(np.isin(partition, pairs[k]), zoom, _DOMAIN_COLOUR) for k in listed]
+        marks += [outline(partition == label, zoom, _RANGE_COLOUR) for label in pairs[chosen]]
+        figure = chart(3.2, 3.2)
+        axes = figure.subplots()
+        names = [f"{first} + {second}" for first, second in pairs[listed]]
+        axes.barh(
+            names,
+            costs[listed],
+            color=[_RANGE_COLOUR if k == chosen else _DOMAIN_COLOUR for k in listed],
+        )
+        axes.set(xlabel="rise in squared error", ylim=(_LISTED - 0.4, -0.6))
+        axes.locator_params(axis="x", nbins=3)
+        first, second = pairs[chosen]
+        caption = (
+            f"{count} ranges make {len(pairs)} pairs. Next, {first} and {second} merge, "
+            f"for a rise of {costs[chosen]:,.0f}."
+        )
+        late = " A stale entry in the queue hid a cheaper pair." * bool(
+            costs[chosen] > costs.min() + 1e-6
+        )
+        panels = [Panel("the cheapest pairs", shown, 0.5, marks), Panel("their costs", figure)]
+        return Frame(panels, caption + late)
+
+    return Widget("One merge at a time", [Control("ranges", range(search.atoms, 1, -1))], frame)
+
+
+def edge_costs(picture: ArrayLike, *, ranges: int = 60, atom: int = 8, **options: Any) -> Widget:
+    """Point at an atom to see its symbol in the edge map, its context, and what it costs."""
+    plane, search = _searched(picture, {**options, "atom": atom})
+    code = search.with_ranges(min(ranges, search.atoms))
+    labels, atom = code.labels, code.atom
+    symbols, contexts, bits = (
+        f(labels) for f in (region.edge_map, region.edge_contexts, region.edge_bits)
+    )
+    zoom, shown = _with_borders(plane, code)
+    price = 255 - 50 * bits.repeat(atom, 0).repeat(atom, 1)[: plane.shape[0], : plane.shape[1]]
+    priced = outlined(np.maximum(price, 0), fit_to(code.block_map.partition, plane.shape))[1]
+    cells, allowed = zoom * code.block_map.ranges, possible_symbols()
+
+    def frame(cell: int) -> Frame:
+        place = row, column = divmod(cell, labels.shape[1])
+        marks = [boxes(cells[cell], _RANGE_COLOUR)]
+        context = "the first row or column"
+        if row and column:
+            around = cell + np.array(
+                [-1, -labels.shape[1], -labels.shape[1] - 1, 1 - labels.shape[1]]
+            )
+            marks.insert(
+                0, boxes(cells[around[: 4 - (column == labels.shape[1] - 1)]], _DOMAIN_COLOUR)
+            )
+            context = "W {}, N {}, NW {}, NE {}".format(
+                *np.unravel_index(contexts[place], (4,) * 4)
+            )
+        caption = (
+            f"Symbol {symbols[place]} ({_SYMBOLS[symbols[place]]}), in context {context}, seen "
+            f"{np.sum(contexts.flat[:cell] == contexts[place])} times before. Possible here: "
+            f"{', '.join(map(str, np.flatnonzero(allowed[contexts[place]])))}. "
+            f"It costs {bits[place]:.2f} bits; the mean is {bits.mean():.2f}."
+        )
+        panels = [
+            Panel("point at an atom", shown, 0.5, marks),
+            Panel("darker costs more", priced, 0.5, marks[-1:]),
+        ]
+        return Frame(panels, caption)
+
+    control = Control(
+        "atom", range(labels.size), (labels.size + labels.shape[1]) // 2 % labels.size
+    )
+    return Widget("The region edge map", [control], frame, np.column_stack([cells, control.values]))
+
+
+def partitions(
+    picture: ArrayLike,
+    *,
+    rates: Sequence[float] = (0.1, 0.2, 0.4),
+    coders: Sequence[str] = ("quadtree", "hv", "region"),
+) -> Widget:
+    """Block coders at equal bytes, none with smoothing: each one's partition and its picture."""
+    plane = one_plane(picture)
+
+    def frame(coder: str, rate: float) -> Frame:
+        data = encode(plane, coder, bpp=rate, smoothing=False)
+        code, decoded = cast(BlockCode, read_code(data)), decode(data)
+        caption = (
+            f"{coder}: {len(data):,} bytes, {psnr(plane, decoded):.2f} dB, "
+            f"{code.block_map.labels.max() + 1:,} ranges. "
+            f"The partition takes {code.bits['partition'] / (8 * len(data)):.0%} of the file."
+        )
+        return Frame(
+            [Panel("the partition", _with_borders(plane, code)[1]), Panel("decoded", decoded)],
+            caption,
+        )
+
+    controls = [Control("coder", coders), Control("rate", rates, len(rates) // 2)]
+    return Widget("Three partitions at equal bytes", controls, frame)

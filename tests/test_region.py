@@ -1,0 +1,206 @@
+"""Region merging, the full search, the two codes for partitions, and HV."""
+
+import numpy as np
+import pytest
+from helpers import noise, quality, refused
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import fractalbook as fb
+from fractalbook.blocks import DomainPool, FullSearch, best_matches, cut_blocks, orient, shrink
+from fractalbook.coders import hv, region
+from fractalbook.coders.region._edges import edge_model, possible_symbols, ranges_of
+from fractalbook.entropy import Reader, Writer
+from fractalbook.experiments import chain_code
+from fractalbook.quantisers import LuminanceQuantiser
+from fractalbook.samples import sample
+
+PHOTO = sample("camera", 256)
+SMALL = sample("camera", 64)
+FISHER = LuminanceQuantiser()
+seeds = st.integers(0, 10**6)
+
+
+def collage_error(code, picture):
+    return np.sum((code.block_map.apply(picture) - picture) ** 2)
+
+
+def test_region_is_the_default_coder():
+    assert fb.info(fb.encode(SMALL)).coder == "region"
+
+
+@settings(max_examples=40)
+@given(st.integers(3, 8), st.integers(1, 24), st.integers(1, 24), st.booleans(), st.floats(0, 1))
+def test_the_map_has_the_error_that_the_search_measured(atom, rows, columns, full, share):
+    picture = PHOTO[40:, 80:][: 2 * rows, : 2 * columns]
+    search = region.Search(picture, region.Options(atom=atom, full_search=full))
+    count = max(1, round(share * search.atoms))
+    code, owners = search.with_ranges(count), set(search._owners(count))
+    expected = sum(search._searched[n].error if full else search._nodes.errors[n] for n in owners)
+    assert len(owners) == code.labels.max() + 1 == count
+    assert collage_error(code, picture) == pytest.approx(expected, abs=1e-3)
+    read = region.RegionCode._read(Reader(code._bytes), picture.shape)
+    assert np.array_equal(read.labels, code.labels)
+    assert np.array_equal(read.block_map.apply(picture), code.block_map.apply(picture))
+
+
+def test_the_first_partition_is_uniform_and_as_good_as_exhaustive_search():
+    picture, errors = sample("camera", 128), {}
+    for start in ("exact", "kd-tree"):
+        search = region.Search(picture, region.Options(atom=4, start=start))
+        errors[start] = collage_error(search.with_ranges(search.atoms), picture)
+    ranges = cut_blocks(picture, 4).reshape(-1, 4, 4)
+    least = best_matches(ranges, picture, DomainPool(picture.shape, 4, 8)).error.sum()
+    assert least <= errors["exact"] + 1e-6 < 1.005 * least
+    assert errors["exact"] < errors["kd-tree"] < 2 * least
+
+
+def test_each_merge_joins_two_neighbours_and_nearly_always_the_cheapest():
+    search, cheapest = region.Search(SMALL, region.Options(atom=8)), 0
+    for count in range(search.atoms, 1, -1):
+        before, after = search.with_ranges(count), search.with_ranges(count - 1)
+        pairs, costs = search.pairs(count)
+        [chosen] = [
+            k
+            for k, pair in enumerate(pairs)
+            if np.ptp(after.labels[np.isin(before.labels, pair)]) == 0
+        ]
+        rise = collage_error(after, SMALL) - collage_error(before, SMALL)
+        assert rise == pytest.approx(costs[chosen], abs=1e-3)
+        cheapest += costs[chosen] <= costs.min() + 1e-6
+    assert cheapest > 0.8 * search.atoms
+    assert 0 <= search.cheaper < 0.2 * search.recosted
+
+
+def test_a_merged_range_keeps_the_better_half_of_its_parts_candidates():
+    search = region.Search(SMALL, region.Options(atom=8))
+    nodes = search._rerun.nodes
+    for node in search._made:
+        inherited = {tuple(row) for part in nodes.parts[node] for row in nodes.maps[part]}
+        assert len(kept := set(map(tuple, nodes.maps[node]))) == 10
+        assert kept <= inherited
+
+
+def test_ranges_and_domains_wrap_round():
+    picture = np.roll(PHOTO, 100, axis=0)
+    code = fb.read_code(fb.encode(picture, "region", atom=8, ratio=64))
+    assert np.mean(code.labels[0] == code.labels[-1]) > 0.2
+    boxes = fb.read_code(
+        fb.encode(picture[::2, ::2], "region", ratio=32, full_search=True)
+    ).block_map.domain_rectangles
+    assert np.any(boxes[:, :2] + boxes[:, 2:] > 128)
+
+
+def test_the_atom_suits_the_rate_unless_it_is_given():
+    atoms = [fb.read_code(fb.encode(PHOTO, "region", bpp=rate)).atom for rate in (0.05, 0.15, 0.8)]
+    assert atoms == [8, 5, 3]
+    assert fb.read_code(fb.encode(PHOTO, "region", bpp=0.05, atom=4)).atom == 4
+
+
+@settings(max_examples=25)
+@given(seeds, st.sampled_from([(16, 16), (12, 20)]), st.sampled_from([1, 2]), st.booleans())
+def test_the_fft_finds_what_a_direct_search_does(seed, shape, step, rectangle):
+    picture, mask = noise(*shape, seed=seed), noise(*shape, seed=seed + 1) < 60
+    if rectangle:
+        mask = np.pad(np.ones((3, 5), bool), [(7, shape[0] - 10), (9, shape[1] - 14)])
+    search, grey = FullSearch(picture, step), picture[mask].astype(float)
+    found = search.match(mask)
+    assert found == search.match(mask, method="direct")
+
+    errors = {}
+    for isometry in range(8):
+        turned = orient(shrink(picture), isometry)
+        for shift in np.argwhere(np.ones(turned.shape)[::step, ::step]) * step:
+            domain = turned[tuple((np.argwhere(mask) + shift).T % np.reshape(turned.shape, (2, 1)))]
+            scale = FISHER.scale(
+                FISHER.scale_index(np.cov(grey, domain)[0, 1] / domain.var(ddof=1))
+            )
+            errors[isometry, *shift] = np.var(grey - scale * domain) * len(grey)
+    assert errors[found.isometry, *found.shift] == pytest.approx(min(errors.values()))
+
+
+def test_full_search_lowers_the_collage_error_of_the_same_partition():
+    picture = sample("camera", 128)
+    plain, full = (
+        region.Search(picture, region.Options(full_search=flag)).with_ranges(80)
+        for flag in (False, True)
+    )
+    assert np.array_equal(plain.labels, full.labels)
+    assert collage_error(full, picture) < 0.95 * collage_error(plain, picture)
+
+
+def test_the_border_term_shortens_the_borders():
+    borders = [
+        np.count_nonzero(
+            region.edge_map(
+                region.Search(PHOTO, region.Options(border_bits=bits)).with_ranges(300).labels
+            )
+        )
+        for bits in (0, 10)
+    ]
+    assert borders[1] < 0.97 * borders[0]
+
+
+def test_evolution_gives_whole_codes_of_about_the_greedy_quality():
+    picture = sample("camera", 128)
+    options = {"atom": 8, "ratio": 40}
+    evolved = fb.encode(picture, "region", merging="evolutionary", **options)
+    assert evolved == fb.encode(picture, "region", merging="evolutionary", **options)
+    assert abs(fb.psnr(picture, fb.decode(evolved)) - quality(picture, "region", **options)) < 0.5
+    blind = quality(picture, "region", merging="evolutionary", population=1, offspring=1, **options)
+    assert blind < fb.psnr(picture, fb.decode(evolved)) - 1
+
+
+@given(seeds, st.integers(1, 9), st.integers(1, 9), st.integers(1, 4))
+def test_both_codes_give_any_partition_back(seed, rows, columns, colours):
+    painted = np.random.default_rng(seed).integers(0, colours, (rows, columns))
+    labels = ranges_of(symbols := region.edge_map(painted))
+    assert np.array_equal(region.edge_map(labels), symbols)
+    assert np.array_equal(chain_code.decode(chain_code.encode(painted)), labels)
+    writer = Writer()
+    writer.adaptive("partition", symbols, edge_model(), region.edge_contexts(labels))
+    assert np.array_equal(Reader(writer.finish())._grid("x", labels.shape, edge_model()), symbols)
+    assert writer.bits["partition"] == pytest.approx(region.edge_bits(labels).sum() + 1, abs=1.1)
+
+
+def test_the_model_is_the_papers():
+    assert possible_symbols()[0].tolist() == [True, False, False, True]  # its own example
+    assert region.edge_bits([[0, 0]]).tolist() == [[2, 2]]
+    assert region.edge_bits([[0, 0, 0]])[0, 2] == pytest.approx(np.log2(8 / 5))  # increment 4
+    with refused("rules out"):
+        Writer().adaptive("x", [1], edge_model(), 0)
+
+
+def test_hv_cuts_at_the_strongest_edge_but_leaves_no_sliver():
+    block = np.zeros((20, 30))
+    block[:, 11:] = 50
+    assert hv.strongest_edge(block) == (1, 11)
+    assert hv.strongest_edge(block.T) == (0, 11)
+    block[3:] += 100  # stronger, but near the border
+    assert hv.strongest_edge(block) == (1, 11)
+    assert hv.strongest_edge(np.zeros((20, 30))) == (1, 15)
+    assert hv.strongest_edge(np.eye(5)) is None
+
+
+@pytest.mark.parametrize("step", [2, 8])
+def test_hv_ranges_meet_the_threshold_or_cannot_be_cut(step):
+    picture = PHOTO[32:96, 64:160]
+    block_map = fb.read_code(fb.encode(picture, "hv", threshold=4000, step=step)).block_map
+    errors = np.bincount(
+        block_map.partition.ravel(), ((block_map.apply(picture) - picture) ** 2).ravel()
+    )
+    sides = block_map.ranges[:, 2:]
+    assert sides.min() >= 3
+    assert np.all(errors[sides.max(axis=1) >= 6] <= 4000)
+    assert len(set(map(tuple, sides))) > 20
+
+
+def test_bad_arguments():
+    with refused("from 1 to 169"):
+        region.Search(SMALL).with_ranges(0)
+    with refused("own options"):
+        region.Search(SMALL, hv.Options())
+    with refused("mask"):
+        FullSearch(SMALL).match(np.zeros((64, 64), bool))
+    with refused("twice the step"):
+        FullSearch(SMALL[1:])

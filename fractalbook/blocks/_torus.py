@@ -71,7 +71,11 @@ class FullSearch:
         self, picture: ArrayLike, step: int = 1, quantiser: LuminanceQuantiser = _FISHER
     ) -> None:
         self._plane, self._step, self._quantiser = as_grey(picture), step, quantiser
-        if step < 1 or any(side % (2 * step) for side in self._plane.shape):
+        if (
+            isinstance(step, float)
+            or step < 1
+            or any(side % (2 * step) for side in self._plane.shape)
+        ):
             raise FractalbookError(f"both sides must be multiples of twice the step, {step}")
         half = 4 * shrink(self._plane) - 512
         groups = [range(8)] if half.shape[0] == half.shape[1] else [(0, 1, 2, 6), (3, 4, 5, 7)]

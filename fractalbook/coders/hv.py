@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fractalbook._errors import damaged
+from fractalbook._errors import FractalbookError, damaged
 from fractalbook._images import as_grey, pad, round_up
 from fractalbook._types import Array, Ints, Shape
 from fractalbook.blocks import BlockMap
@@ -58,6 +58,8 @@ def strongest_edge(block: ArrayLike, smallest: int = Options.smallest) -> Cut | 
     multiplied by the width of the narrower part, which guards against slivers.
     """
     grey: Array = np.asarray(block, float)
+    if grey.ndim != 2 or smallest < 1:
+        raise FractalbookError("expected a grey block, and a shortest side of at least 1")
     best, cut = 0.0, None
     for axis, length in enumerate(grey.shape):
         places = np.arange(smallest, length - smallest + 1)

@@ -45,7 +45,7 @@ def panel_html(panel: Panel, source: Callable[[Pixels], str]) -> str:
     title = escape(panel.title)
     blocky = width <= _WIDEST_BLOCKY and not isinstance(panel.picture, Figure)
     style = "fb-pixels" if blocky else "fb-smooth"
-    paths = "".join(f'<path d="{mark.path}" stroke="{mark.colour}"/>' for mark in panel._marks)
+    paths = "".join(mark.svg for mark in panel._marks)
     marks = f'<svg viewBox="0 0 {width} {height}">{paths}</svg>' if paths else ""
     return (
         f'<div class="fb-picture"><img class="dark-light {style}" {source(pixels)} alt="{title}" '

@@ -33,10 +33,9 @@ class Control:
 
 
 class Mark(NamedTuple):
-    """An outline or arrow over a picture, as an SVG path in the picture's pixels."""
+    """An outline, arrow or number over a picture, as SVG in the picture's pixels."""
 
-    path: str
-    colour: str
+    svg: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,10 +91,19 @@ def _rasterise(figure: Figure) -> Array:
     return np.array(canvas.buffer_rgba())[..., :3]  # type: ignore[no-untyped-call]
 
 
+def _path(path: str, colour: str) -> Mark:
+    return Mark(f'<path d="{path}" stroke="{colour}"/>')
+
+
+def number(value: int, row: float, column: float, size: float) -> Mark:
+    """A number centred on a point."""
+    return Mark(f'<text x="{column:g}" y="{row:g}" font-size="{size:g}">{value:d}</text>')
+
+
 def boxes(rectangles: Array, colour: str) -> Mark:
     """Outlines of rectangles given as rows of top, left, height and width."""
     rows = np.reshape(rectangles, (-1, 4))
-    return Mark("".join(f"M{x:g} {y:g}h{w:g}v{h:g}h{-w:g}z" for y, x, h, w in rows), colour)
+    return _path("".join(f"M{x:g} {y:g}h{w:g}v{h:g}h{-w:g}z" for y, x, h, w in rows), colour)
 
 
 def arrow(source: Array, target: Array, head: float, colour: str) -> Mark:
@@ -103,7 +111,7 @@ def arrow(source: Array, target: Array, head: float, colour: str) -> Mark:
     start, end = (complex(x + w / 2, y + h / 2) for y, x, h, w in (source, target))
     back = head * (start - end) / max(abs(start - end), 1e-9)
     points = (start, end, end + back * (0.9 + 0.4j), end, end + back * (0.9 - 0.4j))
-    return Mark("M" + "L".join(f"{p.real:.1f} {p.imag:.1f}" for p in points), colour)
+    return _path("M" + "L".join(f"{p.real:.1f} {p.imag:.1f}" for p in points), colour)
 
 
 def outline(mask: Array, zoom: int, colour: str) -> Mark:
@@ -118,4 +126,4 @@ def outline(mask: Array, zoom: int, colour: str) -> Mark:
         )
         runs = zoom * np.column_stack([starts, (ends - starts)[:, 1]])
         path += [pattern.format(*run) for run in runs.tolist()]
-    return Mark("".join(path), colour)
+    return _path("".join(path), colour)

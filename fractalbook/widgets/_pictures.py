@@ -67,9 +67,9 @@ def error_map(original: Array, other: Array) -> Floats:
     return 255 - ERROR_GAIN * np.rint(np.abs(np.subtract(original, other, dtype=float)))
 
 
-def outlined(picture: Array, partition: Array) -> tuple[int, Floats]:
+def outlined(picture: Array, partition: Array, line: int = 1) -> tuple[int, Floats]:
     """A picture with faint lines round every range, and how much it was enlarged to thin them."""
     zoom = max(1, _LARGE // max(picture.shape))
     large, labels = (x.repeat(zoom, 0).repeat(zoom, 1) for x in (picture, partition))
-    border = (labels != np.roll(labels, 1, 0)) | (labels != np.roll(labels, 1, 1))
+    border = (labels != np.roll(labels, line, 0)) | (labels != np.roll(labels, line, 1))
     return zoom, large + border * np.where(large < 110, 70.0, -70.0)

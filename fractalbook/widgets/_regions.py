@@ -18,7 +18,7 @@ from fractalbook.coders._block_code import BlockCode
 from fractalbook.coders._registry import CODERS
 from fractalbook.coders.region._edges import possible_symbols
 from fractalbook.plots import _DOMAIN_COLOUR, _RANGE_COLOUR, COLOURS
-from fractalbook.widgets._model import Control, Frame, Panel, boxes, chart, outline
+from fractalbook.widgets._model import Control, Frame, Panel, boxes, chart, number, outline
 from fractalbook.widgets._pictures import fit_to, one_plane, outlined
 from fractalbook.widgets._widget import Widget
 
@@ -32,7 +32,7 @@ def _searched(picture: ArrayLike, options: dict[str, Any]) -> tuple[Pixels, regi
 
 
 def _with_borders(plane: Pixels, code: BlockCode) -> tuple[int, Any]:
-    return outlined(plane, fit_to(code.block_map.partition, plane.shape))
+    return outlined(plane, fit_to(code.block_map.partition, plane.shape), line=2)
 
 
 def merge_sequence(picture: ArrayLike, *, stages: int = 12, **options: Any) -> Widget:
@@ -89,9 +89,13 @@ def merge_steps(picture: ArrayLike, *, atom: int = 8, **options: Any) -> Widget:
         partition = fit_to(code.block_map.partition, plane.shape)
         marks = [outline(np.isin(partition, pairs[k]), zoom, _DOMAIN_COLOUR) for k in listed]
         marks += [outline(partition == label, zoom, _RANGE_COLOUR) for label in pairs[chosen]]
+        firsts, side = np.unique(code.labels, return_index=True)[1], zoom * code.atom
+        for name in firsts.tolist():  # a range goes by the number of its first atom
+            row, column = divmod(name, code.labels.shape[1])
+            marks.append(number(name, side * (row + 0.5), side * (column + 0.5), side / 3))
         figure = chart(3.2, 3.2)
         axes = figure.subplots()
-        names = [f"{first} + {second}" for first, second in pairs[listed]]
+        names = [f"{first} + {second}" for first, second in firsts[pairs[listed]]]
         axes.barh(
             names,
             costs[listed],
@@ -99,9 +103,9 @@ def merge_steps(picture: ArrayLike, *, atom: int = 8, **options: Any) -> Widget:
         )
         axes.set(xlabel="rise in squared error", ylim=(_LISTED - 0.4, -0.6))
         axes.locator_params(axis="x", nbins=3)
-        first, second = pairs[chosen]
+        first, second = firsts[pairs[chosen]]
         caption = (
-            f"{count} ranges make {len(pairs)} pairs. Next, {first} and {second} merge, "
+            f"Ranges: {count}; pairs: {len(pairs)}. Next, {first} and {second} merge, "
             f"for a rise of {costs[chosen]:,.0f}."
         )
         late = " A stale entry in the queue hid a cheaper pair." * bool(
@@ -141,8 +145,8 @@ def edge_costs(picture: ArrayLike, *, ranges: int = 60, atom: int = 8, **options
                 *np.unravel_index(contexts[place], (4,) * 4)
             )
         caption = (
-            f"Symbol {symbols[place]} ({_SYMBOLS[symbols[place]]}), in context {context}, seen "
-            f"{np.sum(contexts.flat[:cell] == contexts[place])} times before. Possible here: "
+            f"Symbol {symbols[place]} ({_SYMBOLS[symbols[place]]}), in context {context} "
+            f"(earlier uses: {np.sum(contexts.flat[:cell] == contexts[place])}). Possible here: "
             f"{', '.join(map(str, np.flatnonzero(allowed[contexts[place]])))}. "
             f"It costs {bits[place]:.2f} bits; the mean is {bits.mean():.2f}."
         )

@@ -223,6 +223,31 @@ def merge_greedily(scene: Scene, nodes: Nodes) -> tuple[Ints, int, int]:
 
 
 @kernel
+def _random_pair(
+    scene: Scene, nodes: Nodes, owners: Ints, state: int, work: Ints
+) -> tuple[int, int, int]:
+    """Two neighbouring ranges, every pair being as likely; and the generator's new state.
+
+    A random side of an atom favours pairs with long borders, so it is kept only once in as many
+    times as the border has sides.
+    """
+    while True:
+        state = state * 48271 % 2147483647
+        atom = state // 2 % len(owners)
+        first, second = owners[atom], owners[scene.neighbours[atom, state % 2]]
+        if first != second:
+            if nodes.own[first, 0] > nodes.own[second, 0]:
+                first, second = second, first
+            sides = 0
+            for atom in atoms_of(nodes, first, work[0]):
+                for neighbour in scene.neighbours[atom]:
+                    sides += owners[neighbour] == second
+            state = state * 48271 % 2147483647
+            if state % sides == 0:
+                return first, second, state
+
+
+@kernel
 def evolve(scene: Scene, nodes: Nodes, population: int, offspring: int) -> Ints:
     """Merge at random, and keep the best codes. Returns each generation's best last node."""
     atoms, spare = len(scene.atoms), len(nodes.errors) - 1
@@ -240,12 +265,9 @@ def evolve(scene: Scene, nodes: Nodes, population: int, offspring: int) -> Ints:
     node, state = atoms, 1
     for generation in range(atoms - 1):
         for trial in range(len(scores)):
-            first = second = 0
-            while first == second:  # a side of an atom, until it is one between two ranges
-                state = state * 48271 % 2147483647
-                atom, side = state // 2 % atoms, state % 2
-                owner = owners[trial // offspring]
-                first, second = owner[atom], owner[scene.neighbours[atom, side]]
+            first, second, state = _random_pair(
+                scene, nodes, owners[trial // offspring], state, work
+            )
             pairs[trial, 0], pairs[trial, 1] = first, second
             scores[trial] = totals[trial // offspring] + merge(
                 scene, nodes, first, second, spare, work

@@ -1,21 +1,21 @@
 """The search that every coder without offsets shares: the best multiple of one codeword.
 
-A single-precision matrix product only screens the candidates. Those that it cannot rule out are
-measured again in double precision, in a fixed order, so its rounding never changes the result.
+A single-precision matrix product only screens the candidates. Those that it cannot tell from the
+best are measured again in double precision.
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from fractalbook._jit import kernel
+from fractalbook._jit import inner, summing
+from fractalbook._products import GROUP, any_above, largest_place, scan
 from fractalbook._types import Array, Floats, Ints
 
-_CHUNK = 1 << 20  # elements of the product that are held at once
-_GROUP = 64  # candidates that are screened together
 _SILENT = 1e-6  # a codeword with less energy than this is rounding noise
 _TIE = 1 + 1e-9  # a later codeword must win by more than rounding could explain
+_MOST_TIES = 8  # measured in each tile; stripes would have thousands
 
 
 @dataclass(frozen=True)
@@ -48,69 +48,107 @@ class Fits(NamedTuple):
     errors: Floats
 
 
-def best_gains(vectors: Array, codebook: Array, grid: GainGrid) -> Fits:
-    """For each row of `vectors`, the row of `codebook` and the gain that leave the least error."""
+class Turns(NamedTuple):
+    """Ways of reading a vector: for each way, which entries to take, and their signs."""
+
+    places: Array
+    signs: Array
+
+
+def best_gains(vectors: Array, codebook: Array, grid: GainGrid, turns: Turns | None = None) -> Fits:
+    """For each row of `vectors`, the row of `codebook` and the gain that leave the least error.
+
+    With `turns` each vector is read in several ways, and a word is the codeword's number times
+    the count of ways, plus the way.
+    """
     vectors, codebook = (np.ascontiguousarray(rows, float) for rows in (vectors, codebook))
-    energies = np.einsum("ij,ij->i", vectors, vectors)
+    length = codebook.shape[1]
+    places, signs = turns or (np.arange(length)[None], np.ones((1, length)))
+    turns = Turns(np.ascontiguousarray(places, np.uint32), np.ascontiguousarray(signs, np.float32))
+    ways, read = len(places), vectors if length == vectors.shape[1] else vectors[:, places[0]]
+    energies, powers = (np.einsum("ij,ij->i", rows, rows) for rows in (read, codebook))
+    usable = np.flatnonzero(powers > _SILENT)
+    singles = (codebook if len(usable) == len(codebook) else codebook[usable]).astype(np.float32)
+    squares, inverses = np.array([powers[usable], 1 / (grid.step * powers[usable])], np.float32)
+    slacks = (length + 16) * 2.0**-21 * energies  # the most that rounding can do to a gain
     words, steps = np.zeros((2, len(vectors)), np.int64)
     removed = np.zeros(len(vectors))
-    lengths = np.sqrt(np.einsum("ij,ij->i", codebook, codebook))
-    usable = np.flatnonzero(lengths**2 > _SILENT)
-    if len(usable):
-        codebook, lengths = codebook[usable], lengths[usable]
-        units = (codebook / lengths[:, None]).astype(np.float32)
-        reaches = (grid.step * grid.most * lengths).astype(np.float32)
-        slack = (vectors.shape[1] + 16) * 2.0**-23 * np.sqrt(energies)
-        at_once = max(1, _CHUNK // len(codebook))
-        for first in range(0, len(vectors), at_once):
-            rows = slice(first, first + at_once)
-            _improve(
-                vectors[rows].astype(np.float32) @ units.T,
-                (vectors[rows], slack[rows]),
-                (codebook, lengths, reaches),
-                (grid.step, grid.most),
-                (words[rows], steps[rows], removed[rows]),
-            )
-        words = usable[words] * (steps != 0)
+
+    def rows_of(ranges: slice) -> Array:
+        rows = np.empty((ranges.stop - ranges.start, ways, length), np.float32)
+        _turn(vectors[ranges], turns, rows)
+        return rows
+
+    def reduce(products: Array, ranges: slice, part: slice) -> None:
+        gains = products.reshape(-1, ways, products.shape[1])
+        _improve(
+            (gains, gains.view(np.int32)),
+            (vectors[ranges], slacks[ranges], turns),
+            (codebook, powers, usable[part], squares[part], inverses[part]),
+            (grid.step, grid.most),
+            (words[ranges], steps[ranges], removed[ranges]),
+        )
+
+    scan(len(vectors), rows_of, singles, reduce, ways)
     return Fits(words, steps, np.maximum(energies - removed, 0))
 
 
-@kernel
-def _at_most(product: Any, slack: Any, reach: Any) -> Any:
-    """The most energy that a codeword could remove, given how far its largest gain reaches."""
-    along = abs(product) + slack
-    taken = min(along, reach)
-    return taken * (along + along - taken)
+@inner
+def _turn(vectors: Floats, turns: Turns, rows: Array) -> None:
+    for row in range(len(rows)):
+        for way in range(rows.shape[1]):
+            for k in range(rows.shape[2]):
+                rows[row, way, k] = turns.signs[way, k] * vectors[row, turns.places[way, k]]
 
 
-@kernel
+@summing
+def _product(vector: Floats, places: Array, signs: Array, codeword: Floats) -> float:
+    product = 0.0
+    for k in range(len(codeword)):
+        product += signs[k] * vector[places[k]] * codeword[k]
+    return product
+
+
+@inner
+def _to_gains(products: Array, squares: Array, inverses: Array, step: float, most: int) -> None:
+    """Replace each product by the energy that its codeword removes, with a quantised gain."""
+    single, largest = np.float32(step), np.float32(most)
+    for k in range(len(products)):
+        along = abs(products[k])
+        gain = single * min(np.rint(along * inverses[k]), largest)
+        products[k] = gain * (along + along - gain * squares[k])
+
+
+@inner
 def _improve(
-    products: Array,
-    ranges: tuple[Floats, Floats],
-    domains: tuple[Floats, Floats, Array],
+    tile: tuple[Array, Array],
+    ranges: tuple[Floats, Floats, Turns],
+    domains: tuple[Floats, Floats, Ints, Array, Array],
     grid: tuple[float, int],
     best: tuple[Ints, Ints, Floats],
 ) -> None:
-    vectors, slacks = ranges
-    codebook, lengths, reaches = domains
-    step, most = grid
+    (gains, bits), (vectors, slacks, turns), (step, most) = tile, ranges, grid
+    codebook, powers, numbers, squares, inverses = domains
     words, steps, removed = best
-    for row in range(len(products)):
-        slack = np.float32(slacks[row])
-        for first in range(0, len(lengths), _GROUP):
-            dots, reach = products[row, first : first + _GROUP], reaches[first : first + _GROUP]
-            needed, hopeful = np.float32(removed[row] * (1 - 1e-6)), 0
-            for k in range(len(dots)):
-                hopeful += _at_most(dots[k], slack, reach[k]) > needed
-            for k in range(len(dots) if hopeful else 0):
-                if _at_most(dots[k], slack, reach[k]) <= needed:
-                    continue
-                word, product = first + k, 0.0
-                for index in range(vectors.shape[1]):
-                    product += vectors[row, index] * codebook[word, index]
-                energy = lengths[word] ** 2
-                count = min(max(np.rint(product / energy / step), -most), most)
-                gained = count * step * (2 * product - count * step * energy)
-                if gained > removed[row] * _TIE + _SILENT:
-                    words[row], steps[row], removed[row] = word, int(count), gained
-                    needed = np.float32(gained * (1 - 1e-6))
+    ways = gains.shape[1]
+    for row in range(len(gains)):
+        least, ties = removed[row], 0
+        for way in range(ways):
+            _to_gains(gains[row, way], squares, inverses, step, most)
+            if any_above(gains[row, way], least):
+                least = gains[row, way, largest_place(bits[row, way])]
+        least = max(least - slacks[row], 0.0)
+        for way in range(ways):
+            for first in range(0, len(numbers) if any_above(gains[row, way], least) else 0, GROUP):
+                group = gains[row, way, first : first + GROUP]
+                for k in range(len(group) if ties < _MOST_TIES and any_above(group, least) else 0):
+                    if group[k] <= least or ties == _MOST_TIES:
+                        continue
+                    word, ties = numbers[first + k], ties + 1
+                    along = _product(
+                        vectors[row], turns.places[way], turns.signs[way], codebook[word]
+                    )
+                    count = min(max(np.rint(along / powers[word] / step), -most), most)
+                    gained = count * step * (2 * along - count * step * powers[word])
+                    if gained > removed[row] * _TIE + _SILENT:
+                        words[row], steps[row], removed[row] = word * ways + way, int(count), gained

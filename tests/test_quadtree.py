@@ -69,8 +69,10 @@ def test_a_threshold_is_met_by_every_range_that_could_split():
 def test_pruning_finds_the_cheapest_of_all_trees(slope):
     picture = PHOTO[48:80, 96:128]
     search = quadtree.Search(picture, quadtree.Options(smallest=4, largest=16))
+    unhurried = quadtree.Search(picture, search._options)
+    unhurried._squares.match(np.arange(len(search._tree)))
     flat = search._flat.error + slope * search._flat_bits
-    mapped = search._best.error + slope * search._mapped_bits
+    mapped = unhurried._best.error + slope * search._mapped_bits
 
     def all_costs(node):
         children = map(all_costs, np.flatnonzero(search._tree.parents == node))

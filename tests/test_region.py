@@ -76,8 +76,8 @@ def test_a_merged_range_keeps_the_better_half_of_its_parts_candidates():
     search = region.Search(SMALL, region.Options(atom=8))
     nodes = search._rerun.nodes
     for node in search._made:
-        inherited = {tuple(row) for part in nodes.parts[node] for row in nodes.maps[part]}
-        assert len(kept := set(map(tuple, nodes.maps[node]))) == 10
+        inherited = {tuple(row[:3]) for part in nodes.parts[node] for row in nodes.maps[part]}
+        assert len(kept := set(map(tuple, nodes.maps[node, :, :3]))) == 10
         assert kept <= inherited
 
 

@@ -4,10 +4,10 @@ from numpy.typing import ArrayLike
 
 from fractalbook._codec.colour import CHROMA_WEIGHT, split_planes
 from fractalbook._codec.container import Header, pack
-from fractalbook._codec.rate import budget_for, fit
+from fractalbook._codec.rate import Part, budget_for, fit
 from fractalbook._codec.tiles import tiles
 from fractalbook._images import as_image
-from fractalbook._progress import progress
+from fractalbook._threads import plain_products, spread
 from fractalbook.coders._base import Code
 from fractalbook.coders._registry import coder_named
 
@@ -67,14 +67,13 @@ def encode(
         # Net of a generous overhead, so that every budget near the smallest gets the same options.
         spare = budget - _OVERHEAD_BYTES * (1 + len(parts))
         settings = settings._for_rate(8 * spare / planes[0].size)
-    searches = (
-        (chosen.search(part, settings), weight)
-        for part, weight in progress(parts, "searching", "tile")
-    )
-    if budget is None:
-        codes = [search.code() for search, _ in searches]
-    else:
-        codes = fit(list(searches), budget, lambda codes: len(file_of(codes)))
-    for code in codes:
-        code._check()
+    with plain_products():
+        if budget is None:
+            codes = spread(lambda part: chosen.search(part[0], settings).code(), parts, "coding")
+        else:
+            searched = spread(
+                lambda part: Part(*part, chosen.search(part[0], settings)), parts, "searching"
+            )
+            codes = fit(searched, budget, lambda codes: len(file_of(codes)))
+        spread(lambda code: code._check(), codes, "checking")
     return file_of(codes)

@@ -1,11 +1,11 @@
 """Block maps, which every block coder produces, and the parts from which one is searched."""
 
 from fractalbook._images import cut_blocks, join_blocks, shrink, to_pixels
+from fractalbook.blocks._full_search import FullSearch, Match
 from fractalbook.blocks._isometries import ISOMETRY_NAMES, canonical_isometry, orient
 from fractalbook.blocks._map import BlockMap
 from fractalbook.blocks._pools import DomainPool
 from fractalbook.blocks._search import Matches, best_matches
-from fractalbook.blocks._torus import FullSearch, Match
 
 __all__ = [
     "ISOMETRY_NAMES",

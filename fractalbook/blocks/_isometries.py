@@ -49,7 +49,10 @@ INVERSE = THEN.argmin(axis=1)
 
 
 def orient_each(blocks: Array, isometries: Ints) -> Array:
-    """Apply to each of a row of square blocks its own isometry."""
+    """Apply to each of a row of blocks its own isometry. Unless all are the same, the blocks
+    must be square."""
+    if len(blocks) and np.all(isometries == isometries[0]):
+        return orient(blocks, isometries[0]).copy()
     oriented = np.empty_like(blocks)
     for isometry in range(8):
         chosen = isometries == isometry
@@ -64,10 +67,15 @@ def canonical_isometry(blocks: Array) -> Ints:
     neighbours at the top right.
     """
     half = blocks.shape[-1] // 2
-    quadrants = blocks.reshape(*blocks.shape[:-2], 2, half, 2, half).sum((-3, -1), dtype=float)
-    turned = np.stack([orient(quadrants, isometry) for isometry in range(8)])
-    brightest_first = turned[..., 0, 0] == quadrants.max(axis=(-2, -1))
-    return np.where(brightest_first, turned[..., 0, 1], -np.inf).argmax(axis=0)
+    quadrants = blocks.reshape(*blocks.shape[:-2], 2, half, 2, half)
+    return canonical_turns(quadrants.sum((-3, -1), dtype=float))
+
+
+def canonical_turns(quadrants: Array) -> Ints:
+    """`canonical_isometry`, from the sums of each block's four quadrants."""
+    turned = [orient(quadrants, isometry) for isometry in range(8)]
+    first, second = (np.array([sums[..., 0, column] for sums in turned]) for column in (0, 1))
+    return np.where(first == first.max(axis=0), second, -np.inf).argmax(axis=0)
 
 
 def source_of(parts: Ints, sizes: Ints | int, isometries: Ints | int) -> Ints:

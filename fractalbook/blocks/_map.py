@@ -11,7 +11,7 @@ from fractalbook._errors import FractalbookError, check_size, unknown
 from fractalbook._frozen import freeze_rows
 from fractalbook._images import pad, shrink
 from fractalbook._iteration import TOLERANCE, fixed_point
-from fractalbook._jit import kernel
+from fractalbook._jit import inner
 from fractalbook._types import Array, Floats, Ints, Shape
 from fractalbook.blocks._isometries import STEPS
 
@@ -95,8 +95,8 @@ class BlockMap:
         return self._paste(source, self._walks, average=True)
 
     def _paste(self, source: Floats, walks: Ints, average: bool) -> Floats:
-        collage = np.empty(self.shape)
-        sums = _apply(source, collage, self.ranges, walks, self.scales, self.offsets, average)
+        collage, sums = np.empty(self.shape), np.empty(len(self.ranges))
+        _apply(source, collage, self.ranges, walks, (self.scales, self.offsets), average, sums)
         if self.mean_removed:
             areas = self.ranges[:, 2:].prod(axis=1)
             totals, sizes = (np.bincount(self.labels, x)[self.labels] for x in (sums, areas))
@@ -204,40 +204,47 @@ class BlockMap:
         return float(np.sqrt(load.max()))
 
 
-@kernel
+@inner
 def _paint(pieces: Array, ranges: Ints) -> None:
     for piece in range(len(ranges)):
         top, left, height, width = ranges[piece]
-        pieces[top : top + height, left : left + width] = piece
+        for y in range(top, top + height):
+            for x in range(left, left + width):
+                pieces[y, x] = piece
 
 
-@kernel
+@inner
 def _apply(
     source: Floats,
     collage: Floats,
     ranges: Ints,
     walks: Ints,
-    scales: Floats,
-    offsets: Floats,
+    luminance: tuple[Floats, Floats],
     average: bool,
-) -> Floats:
-    """Fill every piece, and return the sum of what each took from its domain."""
+    sums: Floats,
+) -> None:
+    """Fill every piece, and note the sum of what each took from its domain."""
     rows, columns = source.shape
-    sums = np.zeros(len(ranges))
     for piece in range(len(ranges)):
         top, left, height, width = ranges[piece]
         first_y, first_x, down_y, down_x, across_y, across_x = walks[piece]
-        scale, offset, total = scales[piece], offsets[piece], 0.0
+        scale, offset, total = luminance[0][piece], luminance[1][piece], 0.0
         for i in range(height):
+            y, x, line = first_y + i * down_y, first_x + i * down_x, collage[top + i, left:]
             for j in range(width):
-                y, x = first_y + i * down_y + j * across_y, first_x + i * down_x + j * across_x
-                y1, x1 = y + 1, x + 1
-                if y1 >= rows or x1 >= columns:
-                    y, y1, x, x1 = y % rows, y1 % rows, x % columns, x1 % columns
-                grey = source[y, x]
+                y0, x0, y1, x1 = np.uint64(y), np.uint64(x), np.uint64(y + 1), np.uint64(x + 1)
+                if y1 >= rows or x1 >= columns:  # unsigned indices need no check of their sign
+                    y0, y1, x0, x1 = _wrap(y, rows), _wrap(y + 1, rows), _wrap(x, columns), _wrap(x + 1, columns)
+                grey = source[y0, x0]
                 if average:
-                    grey = (grey + source[y, x1] + source[y1, x] + source[y1, x1]) / 4
-                total += scale * grey
-                collage[top + i, left + j] = scale * grey + offset
+                    grey = (grey + source[y0, x1] + source[y1, x0] + source[y1, x1]) / 4
+                line[j], total = scale * grey + offset, total + scale * grey
+                y, x = y + across_y, x + across_x
         sums[piece] = total
-    return sums
+
+
+@inner
+def _wrap(place: int, side: int) -> np.uint64:
+    while place >= side:
+        place -= side
+    return np.uint64(place)

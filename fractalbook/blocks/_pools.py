@@ -51,10 +51,13 @@ class DomainPool:
 
     def blocks(self, picture: Array) -> Floats:
         """Every domain shrunk to the range's size: a view, (rows, columns, size, size)."""
-        if picture.shape != self.shape:
-            raise FractalbookError(f"the pool is for shape {self.shape}, not {picture.shape}")
+        self._check(picture)
         if not len(self):
             return np.zeros((*self.grid, self.size, self.size))
         half = shrink(picture[: self.shape[0] // 2 * 2, : self.shape[1] // 2 * 2])
         stride = self.step // 2
         return sliding_window_view(half, (self.size, self.size))[::stride, ::stride]
+
+    def _check(self, picture: Array) -> None:
+        if picture.shape != self.shape:
+            raise FractalbookError(f"the pool is for shape {self.shape}, not {picture.shape}")

@@ -1,34 +1,36 @@
 """Exhaustive search for each range's best domain, with least-squares luminance maps.
 
-All the inner products come from one matrix product. Its factors are small whole numbers, so
-the floating-point sums are exact and the result cannot depend on how threads share the work.
+A matrix product of the blocks' outlines bounds what each domain could do for each range. The few
+pairs that it cannot rule out are measured in whole numbers, so the result is a direct search's.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._errors import FractalbookError, unknown
-from fractalbook._images import as_grey
-from fractalbook._jit import kernel
+from fractalbook._images import as_grey, shrink
+from fractalbook._jit import inner
+from fractalbook._products import GROUP, any_above, most_removed, scan
 from fractalbook._types import Array, Floats, Ints
+from fractalbook.blocks._fit import FLAT, Grid, fit, grid_of
 from fractalbook.blocks._isometries import (
     INVERSE,
     THEN,
-    canonical_isometry,
+    canonical_turns,
     orient,
     orient_each,
     source_of,
 )
+from fractalbook.blocks._outlines import Outlines, Summed
 from fractalbook.blocks._pools import DomainPool
 from fractalbook.quantisers import LuminanceQuantiser
 
 ISOMETRY_MODES = ("none", "all", "canonical")
 _FISHER = LuminanceQuantiser()
-_EXACT_IN_FLOAT32 = 256  # pixels: 256 × 128 × 512 = 2 ** 24
-_CHUNK = 1 << 20  # elements of a codebook or a product that are held at once
-_GROUP = 64  # candidates that are tested together for being hopeless
+_ROUNDING = 2.0**-22  # more than single precision can do to a product, for each of its terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +51,12 @@ class Matches:
 
 def flat_matches(ranges: Array, quantiser: LuminanceQuantiser) -> Matches:
     """Each range as one grey level."""
-    offset_index = quantiser.offset_index(ranges.mean(axis=(1, 2)), 0)
-    error = np.sum((ranges - quantiser.offset(offset_index, 0)[:, None, None]) ** 2, axis=(1, 2))
+    pixels = ranges.shape[1] * ranges.shape[2]
+    rows = ranges.reshape(len(ranges), pixels).astype(float)
+    totals, squares = np.einsum("ij->i", rows), np.einsum("ij,ij->i", rows, rows)
+    offset_index = quantiser.offset_index(totals / pixels, 0)
+    miss = quantiser.offset(offset_index, 0) - totals / pixels
+    error = (pixels * squares - totals**2) / pixels + pixels * miss**2
     zeros = np.zeros(len(ranges), np.int64)
     return Matches(zeros, zeros.copy(), zeros + quantiser.zero, offset_index, error)
 
@@ -82,121 +88,139 @@ def best_matches(
         raise unknown("choice of isometries", isometries, ISOMETRY_MODES)
     if blocks.dtype != np.uint8 or blocks.ndim != 3 or max(blocks.shape[1:]) > pool.size:
         raise FractalbookError(f"ranges must be a row of uint8 blocks of side up to {pool.size}")
-    best = flat_matches(blocks, quantiser)
-    windows = pool.blocks(as_grey(picture))
-    whole = blocks.shape[1:] == (pool.size, pool.size)
-    compare = _Comparison(blocks, quantiser, best)
-    at_once = int(np.clip(_CHUNK // pool.size**2, 1, 2048))
-    for first in range(0, len(pool), at_once):
-        numbers = np.arange(first, min(first + at_once, len(pool)))
-        domains = windows[np.divmod(numbers, pool.grid[1])]
-        if isometries == "canonical" and whole and pool.size % 2 == 0:
-            compare.canonical(domains, numbers)
-        else:
-            compare.turned(domains, numbers, 1 if isometries == "none" else 8)
+    plane = as_grey(picture)
+    pool._check(plane)
+    return search_pool(blocks, shrunken(plane), pool, quantiser, isometries)
+
+
+def shrunken(plane: Array) -> Summed:
+    """The picture at half size, in quarters of a grey level."""
+    return Summed(4 * shrink(plane[: len(plane) // 2 * 2, : plane.shape[1] // 2 * 2]), 1 / 4)
+
+
+def search_pool(
+    ranges: Array, half: Summed, pool: DomainPool, quantiser: LuminanceQuantiser, isometries: str
+) -> Matches:
+    """`best_matches`, for arguments that have been checked."""
+    best, (count, height, width) = flat_matches(ranges, quantiser), ranges.shape
+    if not (count and len(pool)):
+        return best
+    stacked = Summed(ranges.reshape(-1, width), 1.0)
+    own = stacked.outlines(np.outer(np.arange(count), (height, 0)), (height, width))
+    backs = INVERSE[: 1 if isometries == "none" else 8]
+    turned = np.stack([orient(ranges, back).reshape(count, -1) for back in backs], axis=1)
+    corners, compare = pool.corners(np.arange(len(pool))) // 2, _Comparison(own, turned, half, best)
+    if isometries == "canonical" and height == width == pool.size and pool.size % 2 == 0:
+        # Each domain, and its negative, in the orientation that agrees with the range's.
+        domains, numbers = _distinct(half.outlines(corners, (height, width)))
+        range_turns = canonical_turns(_quadrants(stacked, np.outer(range(count), (height, 0)), width))
+        quadrants = _quadrants(half, corners[numbers], width)
+        for turns in (canonical_turns(quadrants), canonical_turns(-quadrants)):
+            compare(range_turns, domains, turns, numbers, corners, grid_of(quantiser))
+        return best
+    for isometry, back in enumerate(backs):  # turning the ranges back spares turning the domains
+        top, left, *extent = source_of(np.array([0, 0, height, width]), pool.size, isometry).tolist()
+        if not isometry or not height == width == pool.size:
+            domains, numbers = _distinct(half.outlines(corners + (top, left), tuple(extent)))
+        places = corners + (top, left)
+        compare(np.full(count, back), domains, 0 * numbers, numbers, places, grid_of(quantiser))
     return best
 
 
-class _Codebook:
-    """Shrunken domains as rows of whole numbers: four times the grey level, less 512."""
-
-    def __init__(self, domains: Floats, numbers: Ints, turns: Ints) -> None:
-        vectors = domains.reshape(len(domains), -1)
-        pixels = vectors.shape[1]
-        precision = np.float32 if pixels <= _EXACT_IN_FLOAT32 else np.float64
-        self.vectors = (4 * vectors - 512).astype(precision, copy=False)
-        self.means = vectors.mean(axis=1)
-        self.energies = np.einsum("ij,ij->i", vectors, vectors) - pixels * self.means**2
-        self.numbers, self.turns = numbers, turns
+def _distinct(domains: Outlines) -> tuple[Outlines, Ints]:
+    """The domains that are neither flat nor the twin of an earlier one, and their numbers."""
+    numbers = np.sort(np.unique(domains.fingerprints, return_index=True)[1])
+    numbers = numbers[domains.energies[numbers] > FLAT]
+    return Outlines(*(column[numbers] for column in domains)), numbers
 
 
+def _quadrants(plane: Summed, corners: Ints, side: int) -> Ints:
+    return plane.totals(corners[:, None, None] + side // 2 * np.dstack(np.indices((2, 2))), side // 2)
+
+
+@dataclass(frozen=True)
 class _Comparison:
-    """Improves the best matches of some ranges, one batch of domains after another."""
+    """Improves the best matches of some ranges, one codebook after another."""
 
-    def __init__(self, ranges: Array, quantiser: LuminanceQuantiser, best: Matches) -> None:
-        self.quantiser, self.best = quantiser, best
-        self.means = ranges.mean(axis=(1, 2))
-        self.energies = np.sum((ranges - self.means[:, None, None]) ** 2, axis=(1, 2))
-        self.centred = (ranges - np.rint(self.means)[:, None, None]).astype(np.float32)
-        self.remainders = self.centred.sum(axis=(1, 2), dtype=float)
+    ranges: Outlines
+    turned: Array  # each range's pixels, turned back by each isometry
+    half: Summed
+    best: Matches
 
-    def turned(self, domains: Floats, numbers: Ints, isometries: int) -> None:
-        """Try the first so many isometries. Turning the ranges back spares turning the domains."""
-        visible = np.array([0, 0, *self.centred.shape[1:]])
-        codebooks: dict[tuple[int, ...], _Codebook] = {}
-        for isometry in range(isometries):
-            part = top, left, height, width = tuple(source_of(visible, domains.shape[1], isometry))
-            if part not in codebooks:
-                cropped = domains[:, top : top + height, left : left + width]
-                codebooks[part] = _Codebook(cropped, numbers, np.zeros_like(numbers))
-            turns = np.full(len(self.means), INVERSE[isometry])
-            self._scan(orient(self.centred, INVERSE[isometry]), turns, codebooks[part])
+    def __call__(
+        self,
+        range_turns: Ints,
+        domains: Outlines,
+        turns: Ints,
+        numbers: Ints,
+        corners: Ints,
+        grid: Grid,
+    ) -> None:
+        own, best = self.ranges, self.best
+        rows = orient_each(own.cells, range_turns).reshape(len(range_turns), -1)
+        lengths = np.sqrt(domains.energies).astype(np.float32)
+        units = orient_each(domains.cells, turns).reshape(len(turns), rows.shape[1])
+        units /= lengths[:, None]
+        details, reaches = domains.details / lengths, lengths * np.float32(grid[0] * (grid[1] - 1))
+        slacks = (rows.shape[1] + 16) * _ROUNDING * np.sqrt(own.energies)
+        isometries, places = THEN[:, INVERSE[range_turns]].T.copy(), corners[numbers]
+        width = domains.cells.shape[2] * math.isqrt(self.turned.shape[2] // rows.shape[1])
 
-    def canonical(self, domains: Floats, numbers: Ints) -> None:
-        """Try each domain, and its negative, in the orientation that agrees with the range's."""
-        range_turns = canonical_isometry(self.centred)
-        ranges = orient_each(self.centred, range_turns)
-        for sign in (1, -1):
-            turns = canonical_isometry(sign * domains)
-            self._scan(ranges, range_turns, _Codebook(orient_each(domains, turns), numbers, turns))
-
-    def _scan(self, ranges: Array, range_turns: Ints, codebook: _Codebook) -> None:
-        best, quantiser = self.best, self.quantiser
-        vectors = ranges.reshape(len(ranges), -1).astype(codebook.vectors.dtype, copy=False)
-        winners = np.full(len(ranges), -1)
-        at_once = max(1, _CHUNK // len(codebook.vectors))
-        for first in range(0, len(ranges), at_once):
-            rows = slice(first, first + at_once)
+        def reduce(products: Array, r: slice, d: slice) -> None:
             _improve(
-                vectors[rows] @ codebook.vectors.T,
-                vectors.shape[1],
-                (self.means[rows], self.energies[rows], self.remainders[rows]),
-                (codebook.means, codebook.energies),
-                (quantiser.scale_step, quantiser.zero, 2**quantiser.offset_bits - 1),
-                (winners[rows], best.scale_index[rows], best.offset_index[rows], best.error[rows]),
+                products,
+                (own.details[r], slacks[r], details[d], reaches[d]),
+                (self.turned[r], isometries[r], own.means[r], own.energies[r]),
+                (numbers[d], places[d], turns[d], domains.means[d], domains.energies[d]),
+                (self.half.plane, width, grid),
+                (best.domain[r], best.isometry[r], best.scale_index[r], best.offset_index[r]),
+                best.error[r],
             )
-        won = winners >= 0
-        best.domain[won] = codebook.numbers[winners[won]]
-        best.isometry[won] = THEN[codebook.turns[winners[won]], INVERSE[range_turns[won]]]
+
+        scan(len(rows), rows.__getitem__, units, reduce)
 
 
-@kernel
+@inner
+def _product(block: Array, half: Array, top: int, left: int, width: int) -> int:
+    total = 0
+    for y in range(len(block) // width):
+        ours, theirs, line = block[y * width :], half[top + y, left:], np.int32(0)
+        for x in range(width):
+            line = np.int32(line + np.int32(ours[x]) * np.int32(theirs[x]))
+        total += int(line)
+    return total
+
+
+@inner
 def _improve(
     products: Array,
-    pixels: int,
-    ranges: tuple[Floats, Floats, Floats],
-    domains: tuple[Floats, Floats],
-    quantiser: tuple[float, int, int],
-    best: tuple[Ints, Ints, Ints, Floats],
+    bounds: tuple[Array, Floats, Array, Array],
+    ranges: tuple[Array, Ints, Floats, Floats],
+    domains: tuple[Ints, Ints, Ints, Floats, Floats],
+    scene: tuple[Array, int, Grid],
+    winners: tuple[Ints, Ints, Ints, Ints],
+    errors: Floats,
 ) -> None:
-    range_means, range_energies, remainders = ranges
-    means, energies = domains
-    scale_step, zero, last_offset = quantiser
-    winners, scale_indices, offset_indices, errors = best
+    range_details, slacks, details, reaches = bounds
+    turned, isometries, range_means, range_energies = ranges
+    numbers, corners, turns, means, energies = domains
+    (half, width, grid), pixels = scene, turned.shape[2]
     for row in range(len(products)):
-        energy, remainder = range_energies[row], remainders[row]
-        for first in range(0, len(means), _GROUP):
-            group = slice(first, first + _GROUP)
-            dots, group_means, group_energies = products[row, group], means[group], energies[group]
-            # Even unquantised, a domain removes only covariance² / its energy from the error.
-            needed, hopeful = max(energy - errors[row], 0.0), 0
-            for k in range(len(dots)):
-                covariance = dots[k] / 4 - remainder * (group_means[k] - 128)
-                hopeful += covariance * covariance > needed * group_energies[k]
-            if not hopeful:
-                continue
-            for k in range(len(dots)):
-                covariance = dots[k] / 4 - remainder * (group_means[k] - 128)
-                spread = group_energies[k]
-                if spread < 1e-3 or covariance * covariance <= needed * spread:
+        hopes, block = products[row], (range_means[row], range_energies[row])
+        detail, slack = range_details[row], np.float32(slacks[row])
+        for k in range(len(hopes)):
+            hopes[k] = most_removed(abs(hopes[k]) + detail * details[k] + slack, reaches[k])
+        needed = max(block[1] - errors[row], 0.0)  # what a domain must remove, to be the best
+        for first in range(0, len(hopes) if any_above(hopes, needed) else 0, GROUP):
+            group = hopes[first : first + GROUP]
+            for k in range(first, first + len(group) if any_above(group, needed) else 0):
+                if hopes[k] <= needed:
                     continue
-                steps = min(max(np.rint(covariance / spread / scale_step), 1 - zero), zero - 1)
-                scale = steps * scale_step
-                offset = range_means[row] - scale * group_means[k] + 255 * max(scale, 0.0)
-                offset_step = 255 * (1 + abs(scale)) / last_offset
-                index = min(max(np.rint(offset / offset_step), 0), last_offset)
-                error = energy - scale * (2 * covariance - scale * spread)
-                error += pixels * (offset - index * offset_step) ** 2
-                if steps != 0 and error < errors[row]:
-                    winners[row], errors[row] = first + k, max(error, 0.0)
-                    scale_indices[row], offset_indices[row] = int(steps) + zero, int(index)
+                isometry = isometries[row, turns[k]]
+                product = _product(turned[row, isometry], half, corners[k, 0], corners[k, 1], width)
+                covariance = product / 4 - pixels * block[0] * means[k]
+                error, scale, offset = fit(pixels, block, (means[k], energies[k]), covariance, grid)
+                if scale != grid[1] and error < errors[row]:
+                    errors[row], needed = error, max(block[1] - error, 0.0)
+                    for column, value in enumerate((numbers[k], isometry, scale, offset)):
+                        winners[column][row] = value

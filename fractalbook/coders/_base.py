@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -61,8 +61,19 @@ class Search(ABC, Generic[SomeCode]):
         options decide.
         """
 
+    _coarseness_per_slope: ClassVar[float] = 1.0
+    """About the coarseness at which one more bit removes one unit of squared error."""
+
+    def _draft(self, coarseness: float) -> SomeCode:
+        """A code of nearly the size of `code(coarseness)`, for trials, if that is quicker."""
+        return self.code(coarseness)
+
+    def _finish(self, draft: SomeCode) -> SomeCode:
+        """The code that a draft, or a refinement of one, stands for."""
+        return draft
+
     def _refine(self, code: SomeCode, spare_bits: float) -> SomeCode | None:
-        """A better code that is about `spare_bits` longer at most, or None if there is none.
+        """A better draft that is about `spare_bits` longer at most, or None if there is none.
 
         Where many blocks are alike they all change at one coarseness; this fills the gap.
         """

@@ -7,16 +7,17 @@ their paper and in Davis's. Domains are twice the size of their ranges each way.
 import heapq
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._errors import FractalbookError, damaged
 from fractalbook._images import as_grey, pad, round_up
+from fractalbook._threads import spread
 from fractalbook._types import Array, Ints, Shape
-from fractalbook.blocks import BlockMap
+from fractalbook.blocks import BlockMap, FullSearch, Match
 from fractalbook.blocks._smoothing import limit_for
-from fractalbook.blocks._torus import FullSearch, Match
 from fractalbook.coders import _base, _options
 from fractalbook.coders._block_code import BlockCode
 from fractalbook.coders._header import Header, read_header, write_header
@@ -34,6 +35,7 @@ _HEADER: Header = {"smallest": _SMALLEST, "step": _STEPS}
 _BITS_PER_CUT = 36  # roughly, with the extra range
 _ERROR_PER_SLOPE = 4 * _BITS_PER_CUT  # a cut removes about a quarter of a range's error
 _SIZE_CLASSES = 21
+_AHEAD = 256
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +80,13 @@ def _halves(boxes: Ints, axes: Ints, lengths: Ints) -> Ints:
     second[each, axes] += lengths
     second[each, 2 + axes] -= lengths
     return np.stack([first, second], axis=1).reshape(-1, 4)
+
+
+def _halves_of(box: Box, cut: Cut) -> tuple[Box, Box]:
+    (top, left, height, width), (axis, length) = box, cut
+    if axis:
+        return (top, left, height, length), (top, left + length, height, width - length)
+    return (top, left, length, width), (top + length, left, height - length, width)
 
 
 def _leaves(shape: Shape, cuts_of: Callable[[Ints], Ints]) -> Ints:
@@ -170,28 +179,43 @@ class Search(_base.Search[HvCode]):
         self._matches: dict[Box, Match] = {}
         self._waiting: list[tuple[float, Box, Cut]] = []
         self._order: list[tuple[float, Box, Cut]] = []
-        self._examine(self._domains(), (0, 0, len(self._plane), self._plane.shape[1]), np.inf)
+        self._edges: dict[Box, Cut | None] = {}
+        self._examine(self._domains(), [whole := (0, 0, len(self._plane), self._plane.shape[1])])
+        self._queue(whole, np.inf)
 
     def _domains(self) -> FullSearch:
         """Made when needed: a large picture has too many tiles to keep all their transforms."""
         return FullSearch(self._plane, self._options.step // 2)
 
-    def _examine(self, domains: FullSearch, box: Box, ceiling: float) -> None:
-        """Match a range, and queue its cut. It is never more urgent than its parent was."""
-        top, left, height, width = box
-        rows, columns = np.mgrid[top : top + height, left : left + width].reshape(2, -1)
-        self._matches[box] = match = domains._match(rows, columns)
-        block = self._plane[top : top + height, left : left + width]
-        if np.ptp(block) and (cut := strongest_edge(block, self._options.smallest)):
-            heapq.heappush(self._waiting, (-min(match.error, ceiling), box, cut))
+    def _examine(self, domains: FullSearch, boxes: list[Box]) -> None:
+        """Find each range's match, and where it would be cut."""
+
+        def examine(box: Box) -> None:
+            top, left, height, width = box
+            block = self._plane[top : top + height, left : left + width]
+            self._matches[box] = domains._match(np.array([box]))
+            edge = strongest_edge(block, self._options.smallest) if np.ptp(block) else None
+            self._edges[box] = edge
+
+        spread(examine, [box for box in boxes if box not in self._edges], "searching", "range")
+
+    def _queue(self, box: Box, ceiling: float) -> None:
+        """A range's cut is never more urgent than its parent's was."""
+        if cut := self._edges[box]:
+            heapq.heappush(self._waiting, (-min(self._matches[box].error, ceiling), box, cut))
 
     def _cut_until(self, tolerated: float, count: float) -> None:
-        domains = self._domains()
+        domains = cache(self._domains)
         while self._waiting and -self._waiting[0][0] > tolerated and len(self._order) < count:
+            if not all(half in self._edges for half in _halves_of(*self._waiting[0][1:])):
+                # The next cuts too are all but certain, and together they keep every core busy.
+                soon = heapq.nsmallest(int(min(count - len(self._order), _AHEAD)), self._waiting)
+                cuts = [(box, cut) for urgency, box, cut in soon if -urgency > tolerated]
+                self._examine(domains(), [half for cut in cuts for half in _halves_of(*cut)])
             urgency, box, cut = heapq.heappop(self._waiting)
             self._order.append((-urgency, box, cut))
-            for half in _halves(np.array([box]), np.array(cut[:1]), np.array(cut[1:])).tolist():
-                self._examine(domains, tuple(half), -urgency)
+            for half in _halves_of(box, cut):
+                self._queue(half, -urgency)
 
     def code(self, coarseness: float | None = None) -> HvCode:
         """The code in which every range with too large a squared error has been cut."""

@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fractalbook._gains import Fits
 from fractalbook._images import as_grey
+from fractalbook._types import Bools
 from fractalbook.coders import _base, _options
 from fractalbook.coders._options import hundredths, option
 from fractalbook.coders._trees.code import TreeCode
@@ -19,6 +21,7 @@ from fractalbook.coders._trees.layout import (
     Layout,
     Mode,
     Modes,
+    batches,
     children,
     depth_for,
     scalar_mask,
@@ -66,6 +69,8 @@ _DEFAULTS = Options()
 class Search(_base.Search[TreeCode]):
     """The picture's transform. Only the subtrees that a partition reaches are ever searched."""
 
+    _coarseness_per_slope = 0.15
+
     def __init__(self, picture: ArrayLike, options: Options = _DEFAULTS) -> None:
         Options._expect(options)
         plane = as_grey(picture)
@@ -80,6 +85,7 @@ class Search(_base.Search[TreeCode]):
             max_gain=options.max_gain,
         )
         self._options, self._matcher = options, Matcher(plane, layout)
+        self._known: dict[tuple[int, Mode], Fits] = {}
         self.nodes_examined = 0
         """How many times, so far, a subtree has been held against a threshold."""
 
@@ -90,41 +96,53 @@ class Search(_base.Search[TreeCode]):
 
     def code(self, coarseness: float | None = None) -> TreeCode:
         """The code for the thresholds scaled so that the first one's square is `coarseness`."""
-        options = self._options
-        tolerance = (
-            options.tolerance
-            if coarseness is None
-            else math.sqrt(max(coarseness, 0)) / THRESHOLDS["R5"]
-        )
-        step = code_of(options.step * tolerance)
-        return self._coded(self._partition(tolerance), step)
+        usual = (self._options.tolerance * THRESHOLDS["R5"]) ** 2
+        return self._finish(self._draft(usual if coarseness is None else coarseness))
+
+    def _draft(self, coarseness: float) -> TreeCode:
+        tolerance = math.sqrt(max(coarseness, 0)) / THRESHOLDS["R5"]
+        return self._coded(self._partition(tolerance), code_of(self._options.step * tolerance))
 
     def _coded(self, modes: Modes, step: int) -> TreeCode:
-        """Quantise the top coefficients and find the terms, first from the original's domains."""
-        options, matcher = self._options, self._matcher
+        """Quantise the top coefficients, and take the terms from the original's domains."""
+        matcher = self._matcher
         sent = scalar_mask(modes, matcher.layout, matcher.coefficients.shape)
         steps = np.full(3 * matcher.layout.levels + 1, step)
         scalars = Scalars.nearest(matcher.coefficients * sent, steps)
-        code = matcher.code(modes, scalars, matcher.coefficients)
-        results = [matcher.decoded(code)]
-        for _ in range(options.passes):
-            results.append(matcher.decoded(matcher.code(modes, scalars, results[-1][1])))
+        fits = [self._match(level, mode, nodes) for level, mode, _, nodes in batches(modes)]
+        return matcher.assemble(modes, scalars, fits)
+
+    def _finish(self, draft: TreeCode) -> TreeCode:
+        """Search for the terms again among the decoded domains, and keep the best pass."""
+        matcher = self._matcher
+        results = [matcher.decoded(draft)]
+        for _ in range(self._options.passes):
+            code = matcher.code(draft._modes, draft._scalars, results[-1][1])
+            results.append(matcher.decoded(code))
         return min(results, key=lambda result: matcher.error(result[1]))[0]
+
+    def _match(self, level: int, mode: Mode, nodes: Bools) -> Fits:
+        """The best terms among the original's domains. No subtree is searched for twice."""
+        matcher = self._matcher
+        empty = Fits(*np.zeros((2, *nodes.shape), np.int64), np.full(nodes.shape, np.nan))
+        known = self._known.setdefault((level, mode), empty)
+        new = nodes & np.isnan(known.errors)
+        fits = matcher.match(matcher.coefficients, matcher.coefficients, level, mode, 0, new)
+        for table, found in zip(known, fits, strict=True):
+            table[new] = found
+        return Fits(*(table[nodes] for table in known))
 
     def _partition(self, tolerance: float) -> Modes:
         """Steps 1 to 4 of section 2, for all the subtrees of a level together."""
         matcher, layout = self._matcher, self._matcher.layout
-        waiting = np.ones(matcher.ranges(layout.choosing[0]).shape[:2], bool)
-        indices = np.zeros(matcher.coefficients.shape, np.int64)  # the pool is never pruned
+        waiting = np.ones([side >> layout.choosing[0] for side in matcher.coefficients.shape], bool)
         modes: Modes = {}
         for level in layout.choosing:
             chosen = np.where(waiting, Mode.SELF if level == _LOWEST else Mode.SCALAR, UNREACHED)
             for mode in layout.alphabet[1:] if level > _LOWEST else ():
                 waiting = chosen == Mode.SCALAR
                 size = 4**level - (4 if mode == Mode.PRUNED else 1)
-                errors = matcher.match(
-                    matcher.coefficients, indices, level, mode, 0, waiting
-                ).errors
+                errors = self._match(level, mode, waiting).errors
                 good = errors <= size * (tolerance * THRESHOLDS[_TRIALS[level, mode]]) ** 2
                 chosen[waiting] = np.where(good, mode, Mode.SCALAR)
                 self.nodes_examined += len(errors)
@@ -134,7 +152,7 @@ class Search(_base.Search[TreeCode]):
     def _refine(self, code: TreeCode, spare_bits: float) -> TreeCode | None:
         """Take the worst subtrees one stage further, or failing that use a finer step."""
         layout, step = code._layout, int(code._scalars.step_codes[0])
-        misses = code.subtree_map.coefficients() - self._matcher.coefficients
+        misses = self._matcher.decoded(code)[1] - self._matcher.coefficients
         errors = {level: np.mean(subtrees(misses, level) ** 2, axis=2) for level in code._modes}
         leaves = [
             (level, top >> level, left >> level, mode == Mode.SELF and layout.pruned)

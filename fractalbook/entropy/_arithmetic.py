@@ -6,7 +6,7 @@ so that `put` and `take` can also be called from inside another compiled loop.
 
 import numpy as np
 
-from fractalbook._jit import kernel
+from fractalbook._jit import inner, kernel
 from fractalbook._types import Ints, Pixels
 
 PRECISION = 32
@@ -24,7 +24,7 @@ def start(position: int) -> Ints:
     return np.array([0, TOP, position, 0, 0], np.int64)
 
 
-@kernel
+@inner
 def _emit(state: Ints, stream: Pixels, bit: int) -> None:
     """Write a bit, which settles the undecided ones after it as its opposite."""
     end = state[POSITION]
@@ -35,7 +35,7 @@ def _emit(state: Ints, stream: Pixels, bit: int) -> None:
     state[UNDECIDED] = 0
 
 
-@kernel
+@inner
 def _narrow(state: Ints, below: int, count: int, total: int) -> None:
     """Keep the part [below, below + count) / total of the interval."""
     width = state[HIGH] - state[LOW] + 1
@@ -43,7 +43,7 @@ def _narrow(state: Ints, below: int, count: int, total: int) -> None:
     state[LOW] += width * below // total
 
 
-@kernel
+@inner
 def _half_holding(state: Ints) -> int:
     """Where the lower, upper or middle half that holds the interval starts; -1 if none does."""
     if state[HIGH] < HALF:
@@ -55,14 +55,14 @@ def _half_holding(state: Ints) -> int:
     return -1
 
 
-@kernel
+@inner
 def _double(state: Ints, origin: int) -> None:
     state[LOW] = 2 * (state[LOW] - origin)
     state[HIGH] = 2 * (state[HIGH] - origin) + 1
     state[POSITION] += 1
 
 
-@kernel
+@inner
 def put(state: Ints, stream: Pixels, below: int, count: int, total: int) -> None:
     """Encode the symbol that owns `count` of `total` shares, starting at share `below`."""
     _narrow(state, below, count, total)
@@ -77,7 +77,7 @@ def put(state: Ints, stream: Pixels, below: int, count: int, total: int) -> None
         _double(state, origin)
 
 
-@kernel
+@inner
 def close(state: Ints, stream: Pixels) -> None:
     """Write two bits that name a quarter inside the interval, whatever comes after them."""
     state[UNDECIDED] += 1
@@ -86,25 +86,25 @@ def close(state: Ints, stream: Pixels) -> None:
     state[POSITION] += 1
 
 
-@kernel
+@inner
 def _bit(stream: Pixels, position: int) -> int:
     return int(stream[position]) if position < len(stream) else 0
 
 
-@kernel
+@inner
 def prime(state: Ints, stream: Pixels) -> None:
     """Fill the decoder's window on the stream."""
     for ahead in range(PRECISION):
         state[VALUE] = 2 * state[VALUE] + _bit(stream, state[POSITION] + ahead)
 
 
-@kernel
+@inner
 def peek(state: Ints, total: int) -> int:
     """Which of `total` equal shares of the interval the stream points at."""
     return ((state[VALUE] - state[LOW] + 1) * total - 1) // (state[HIGH] - state[LOW] + 1)
 
 
-@kernel
+@inner
 def take(state: Ints, stream: Pixels, below: int, count: int, total: int) -> None:
     """Move past a decoded symbol, by the very steps that `put` took."""
     _narrow(state, below, count, total)
@@ -116,7 +116,15 @@ def take(state: Ints, stream: Pixels, below: int, count: int, total: int) -> Non
         _double(state, origin)
 
 
-@kernel
+@inner
+def _total(counts: Ints, stop: int) -> int:
+    total = 0
+    for symbol in range(stop):
+        total += counts[symbol]
+    return total
+
+
+@inner
 def _learn(counts: Ints, symbol: int, total: int, increment: int) -> None:
     counts[symbol] += increment
     if total + increment > COUNT_LIMIT:
@@ -124,24 +132,24 @@ def _learn(counts: Ints, symbol: int, total: int, increment: int) -> None:
             counts[other] = (counts[other] + 1) // 2
 
 
-@kernel
+@inner
 def put_adaptive(
     state: Ints, stream: Pixels, symbols: Ints, contexts: Ints, tables: Ints, increment: int
 ) -> None:
     for index, symbol in enumerate(symbols):
         counts = tables[contexts[index]]
-        total = counts.sum()
-        put(state, stream, counts[:symbol].sum(), counts[symbol], total)
+        total = _total(counts, len(counts))
+        put(state, stream, _total(counts, symbol), counts[symbol], total)
         _learn(counts, symbol, total, increment)
 
 
-@kernel
+@inner
 def take_adaptive(
     state: Ints, stream: Pixels, symbols: Ints, contexts: Ints, tables: Ints, increment: int
 ) -> None:
     for index, context in enumerate(contexts):
         counts = tables[context]
-        total = counts.sum()
+        total = _total(counts, len(counts))
         share, symbol, below = peek(state, total), 0, 0
         while below + counts[symbol] <= share:
             below += counts[symbol]
@@ -166,13 +174,13 @@ def take_grid(state: Ints, stream: Pixels, framed: Ints, tables: Ints, increment
             take_adaptive(state, stream, framed[y, x : x + 1], context, tables, increment)
 
 
-@kernel
+@inner
 def put_uniform(state: Ints, stream: Pixels, values: Ints, sizes: Ints) -> None:
     for index, value in enumerate(values):
         put(state, stream, value, 1, sizes[index])
 
 
-@kernel
+@inner
 def take_uniform(state: Ints, stream: Pixels, values: Ints, sizes: Ints) -> None:
     for index, size in enumerate(sizes):
         values[index] = peek(state, size)

@@ -14,14 +14,16 @@ _MAGNITUDES = 24  # signed integers stay below 2 ** 23
 
 def _whole_numbers(values: ArrayLike, what: str, low: int, high: ArrayLike) -> Ints:
     """A flat array of integers, checked to lie in [low, high)."""
-    array = np.ravel(values)
-    if array.size and (array.dtype.kind not in "biu" or np.any((array < low) | (array >= high))):
+    array = np.asarray(values).ravel()
+    if array.size and (array.dtype.kind not in "biu" or array.min() < low or (array >= high).any()):
         raise FractalbookError(f"{what} must be whole numbers from {low} to {np.max(high) - 1}")
     return array.astype(np.int64)
 
 
 def _each(values: ArrayLike, count: int, what: str, low: int, high: int) -> Ints:
     """As `_whole_numbers`, for an argument given either once or for each of `count` values."""
+    if type(values) is int and low <= values < high:
+        return np.full(count, values)
     array = _whole_numbers(values, what, low, high)
     if array.size not in (1, count):
         raise FractalbookError(f"expected one or {count} {what}, not {array.size}")
@@ -116,8 +118,14 @@ class Writer(_Stream):
         limit = 2 ** (_MAGNITUDES - 1)
         values = _whole_numbers(values, f"values of {field!r}", 1 - limit, limit)
         lengths = np.frexp(values)[1].astype(np.int64)
-        self.adaptive(field, lengths, Model(_MAGNITUDES, increment=16))
-        self.uniform(field, 2 * (np.abs(values) - 2**lengths // 2) + (values < 0), 2**lengths)
+        state, model = self._open_run(2 * len(values)), Model(_MAGNITUDES, increment=16)
+        arithmetic.put_adaptive(
+            state, self._stream, lengths, 0 * lengths, model._counts, model._increment
+        )
+        values, sizes = values[lengths > 0], 1 << lengths[lengths > 0]  # zero has no more to say
+        rests = 2 * (np.abs(values) - sizes // 2) + (values < 0)
+        arithmetic.put_uniform(state, self._stream, rests, sizes)
+        self._advance(field, state[arithmetic.POSITION])
 
     def finish(self) -> bytes:
         """The bytes written, the last one filled up with zeros."""
@@ -181,7 +189,7 @@ class Reader(_Stream):
         framed = _framed(np.zeros(shape, np.int64), tables.shape[1])
         arithmetic.take_grid(state, self._stream, framed, tables, model._increment)
         self._advance(field, state[arithmetic.POSITION])
-        return framed[1:, 1:-1]
+        return framed[1:, 1:-1].copy()
 
     def signed(self, field: str, count: int) -> Ints:
         """Read integers that cluster round zero."""

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from fractalbook._errors import FractalbookError, check_size
 from fractalbook._frozen import freeze_rows
 from fractalbook._iteration import TOLERANCE, fixed_point
-from fractalbook._jit import kernel
+from fractalbook._jit import inner
 from fractalbook._types import Bools, Floats, Ints, Shape
 from fractalbook.blocks._isometries import STEPS
 from fractalbook.wavelets._subtrees import band_moves
@@ -113,10 +113,13 @@ class SubtreeMap:
             raise FractalbookError(
                 "with domains shifted so finely, levels cannot be filled in turn"
             )
-        coefficients = self.stored.copy()
+        return (coefficients.copy() for coefficients in self._stages_in_place())
+
+    def _stages_in_place(self) -> Iterator[Floats]:
+        coefficients, feeding = self.stored.copy(), self._feeds_back(1)
         for level in range(self.levels - 1, 0, -1):
-            yield coefficients.copy()
-            if np.any(self._feeds_back(1) & (self.roots == level)):
+            yield coefficients
+            if np.any(feeding & (self.roots == level)):
                 corner = low_band(coefficients, level - 1)
                 corner[...] = fixed_point(partial(self._refill, level), corner, TOLERANCE)
             else:
@@ -145,7 +148,7 @@ class SubtreeMap:
         """
         if self._feeds_back(2).any():
             return fixed_point(self.apply, self.stored, TOLERANCE)
-        return deque(self.stages(), maxlen=1)[0]
+        return deque(self._stages_in_place(), maxlen=1)[0]
 
     def picture(self, zoom: float = 1, known: ArrayLike | None = None) -> Floats:
         """The decoded picture, at a zoom that is a power of two.
@@ -184,20 +187,21 @@ class SubtreeMap:
         place = level + extra
         above, shifts = translates(source, self.wavelet, self.levels + extra, place + 1, corners)
         sources, signs = (table[self.isometries[active]] for table in band_moves(self.wavelet))
+        directions, steps = self.directions[active], STEPS[self.isometries[active]]
         for band, view in enumerate(bands(target, place)):
-            wanted = np.isin(self.directions[active], (ALL_BANDS, band))
+            wanted = (directions == ALL_BANDS) | (directions == band)
             _add_terms(
                 above.reshape(-1, *above.shape[2:]),
                 view,
                 ranges,
                 corners >> (place + 1),
                 3 * shifts + sources[:, band],
-                STEPS[self.isometries[active]],
+                steps,
                 wanted * signs[:, band] * self.gains[active] / 2,
             )
 
 
-@kernel
+@inner
 def _add_terms(
     above: Floats,
     band: Floats,

@@ -1,13 +1,13 @@
 """Subtrees: all the wavelet coefficients that belong to one square of the picture."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from fractalbook._errors import FractalbookError
 from fractalbook._images import cut_blocks
-from fractalbook._types import Array, Floats, Ints
-from fractalbook.blocks._isometries import STEPS, orient
+from fractalbook._types import Array, Floats, Ints, Shape
+from fractalbook.blocks._isometries import INVERSE, STEPS, orient
 from fractalbook.wavelets._transform import bands, check_wavelet, low_band
 
 
@@ -28,6 +28,12 @@ def subtrees(coefficients: Array, root: int, span: int = 1) -> Floats:
         for band in bands(coefficients, level)
     ]
     return np.concatenate([part.reshape(*part.shape[:2], -1) for part in parts], axis=2)
+
+
+@lru_cache(maxsize=32)
+def subtree_places(shape: Shape, root: int) -> Ints:
+    """`subtrees`, as places in the flattened coefficients, for gathering them again and again."""
+    return np.asarray(subtrees(np.arange(shape[0] * shape[1]).reshape(shape), root), np.int64)
 
 
 def domain_subtrees(coefficients: Array, root: int, span: int = 1) -> Floats:
@@ -80,7 +86,15 @@ def orient_subtrees(trees: Array, isometry: int, wavelet: str, span: int = 1) ->
     levels = [orient(level, isometry) for level in _layout(trees.shape[-1], span)]
     sources, signs = (table[isometry] for table in band_moves(wavelet))
     places = np.concatenate([level[sources].ravel() for level in levels])
-    return trees[..., places] * np.concatenate([np.repeat(signs, x[0].size) for x in levels])
+    return trees.take(places, axis=-1) * np.concatenate([np.repeat(signs, x[0].size) for x in levels])
+
+
+@cache
+def turning_back(length: int, wavelet: str, span: int) -> tuple[Ints, Ints]:
+    """For each isometry, the places and the signs that undo it on a subtree's list."""
+    numbers = np.arange(1, length + 1)
+    turned = np.array([orient_subtrees(numbers, back, wavelet, span) for back in INVERSE], np.int64)
+    return np.abs(turned) - 1, np.sign(turned)
 
 
 def codebook_of(trees: Array, isometries: int, wavelet: str, span: int = 1) -> Floats:

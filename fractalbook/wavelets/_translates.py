@@ -8,6 +8,7 @@ transforming forward again. Away from the borders this is the transform of the s
 import numpy as np
 
 from fractalbook._errors import FractalbookError
+from fractalbook._jit import inner
 from fractalbook._types import Floats, Ints
 from fractalbook.wavelets._transform import bands, dwt, idwt, low_band
 
@@ -21,6 +22,8 @@ def translates(
     its row and column divided by 2 ** `level`, rounded down.
     """
     cell = 2**level
+    if not np.any(corners & (cell - 1)):
+        return np.array([bands(coefficients, level)], float), np.zeros(len(corners), np.int64)
     phases, which = np.unique(corners % cell @ (cell, 1), return_inverse=True)
     averages: dict[int, Floats] = {}
     stack = []
@@ -42,15 +45,29 @@ def shifted_subtrees(
 ) -> Floats:
     """As `domain_subtrees`, for domains every `step` pixels that wrap round the borders."""
     height, width = coefficients.shape
-    if step < 1 or height % step or width % step or not 1 <= root < levels:
+    if step < 1 or height % step or width % step or not 1 <= root < levels or span < 1:
         raise FractalbookError("step must divide both sides, and root must be below levels")
     corners = step * np.indices((height // step, width // step)).reshape(2, -1).T
-    parts = []
+    trees, start = np.empty((len(corners), span**2 * (4**root - 1))), 0
     for level in range(root + 1, 1, -1):
         stack, which = translates(coefficients, wavelet, levels, level, corners)
         side = span << (root + 1 - level)
-        wrapped = np.pad(stack, ((0, 0), (0, 0), (0, side - 1), (0, side - 1)), "wrap")
-        windows = np.lib.stride_tricks.sliding_window_view(wrapped, (side, side), (2, 3))
-        rows, columns = (corners >> level).T
-        parts.append(windows[which, :, rows, columns].reshape(len(corners), -1))
-    return np.hstack(parts).reshape(height // step, width // step, -1) / 2
+        _gather(stack, which, corners >> level, side, trees, start)
+        start += 3 * side**2
+    return trees.reshape(height // step, width // step, -1)
+
+
+@inner
+def _gather(stack: Floats, which: Ints, corners: Ints, side: int, trees: Floats, start: int) -> None:
+    """Copy half of a square of each band into every domain's list, wrapping round the borders."""
+    rows, columns = stack.shape[2:]
+    for domain in range(len(corners)):
+        place = start
+        for band in range(3):
+            y = corners[domain, 0]
+            for _ in range(side):
+                line, x = stack[which[domain], band, y], corners[domain, 1]
+                for _ in range(side):
+                    trees[domain, place] = line[x] / 2
+                    place, x = place + 1, x + 1 if x + 1 < columns else 0
+                y = y + 1 if y + 1 < rows else 0

@@ -6,16 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._errors import FractalbookError
-from fractalbook._gains import Fits, best_gains
+from fractalbook._gains import Fits, Turns, best_gains
 from fractalbook._images import as_grey, pad
-from fractalbook._types import Bools, Floats, Ints
-from fractalbook.blocks._isometries import INVERSE
+from fractalbook._types import Array, Bools, Floats
 from fractalbook.coders._subtree_code import MID_GREY
 from fractalbook.coders._trees.code import TreeCode
 from fractalbook.coders._trees.layout import Layout, Mode, Modes, batches, pool_members
 from fractalbook.coders._trees.scalars import Scalars
-from fractalbook.wavelets import dwt, orient_subtrees, shifted_subtrees, subtrees
-from fractalbook.wavelets._subtrees import band_moves, band_places
+from fractalbook.wavelets import dwt, shifted_subtrees, subtrees
+from fractalbook.wavelets._subtrees import band_moves, band_places, subtree_places, turning_back
 
 
 class Matcher:
@@ -28,44 +27,46 @@ class Matcher:
 
     def ranges(self, level: int) -> Floats:
         """The picture's subtrees with their roots at a level."""
-        return subtrees(self.coefficients, level)
+        return self.coefficients.take(subtree_places(self.coefficients.shape, level))
 
     def match(
-        self, source: Floats, indices: Ints, level: int, mode: Mode, group: int, nodes: Bools
+        self, source: Floats, indices: Array, level: int, mode: Mode, group: int, nodes: Bools
     ) -> Fits:
         """The best term for some nodes, with domains cut from the coefficients `source`."""
         layout, pruned = self.layout, mode == Mode.PRUNED
-        span, ranges = 1 + pruned, self.ranges(level)[nodes][:, 3 * pruned :]
-        if not len(ranges):
+        if not nodes.any():
             return Fits(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
+        span, places = 1 + pruned, subtree_places(self.coefficients.shape, level)
+        ranges = self.coefficients.take(places[nodes][:, 3 * pruned :])
         self.searches += len(ranges)
         spacing = layout.spacing(level, mode)
         pool = shifted_subtrees(
             source, layout.wavelet, layout.levels, level - pruned, spacing, span
-        )
-        pool = pool.reshape(-1, ranges.shape[1])[pool_members(indices, layout, level, mode)]
+        ).reshape(-1, ranges.shape[1])
+        if layout.prune_pool:
+            pool = pool[pool_members(indices, layout, level, mode)]
         # Turning the ranges back is cheaper than turning the pool, which is larger.
-        turned = np.array(
-            [
-                orient_subtrees(ranges, back, layout.wavelet, span)
-                for back in INVERSE[: layout.turns]
-            ]
-        )
-        sources = band_moves(layout.wavelet)[0][: layout.turns, group] * layout.oriented
-        words, steps = np.zeros((2, layout.turns, len(ranges)), np.int64)
-        errors = np.zeros(words.shape)
+        places, signs = turning_back(ranges.shape[1], layout.wavelet, span)
+        if not layout.oriented:
+            turns = Turns(places[: layout.turns], signs[: layout.turns])
+            return best_gains(ranges, pool, layout.grid, turns)
+        # Some isometries fill a direction from its own band, and the others from its transpose.
+        sources, fits = band_moves(layout.wavelet)[0][: layout.turns, group], []
         for band in np.unique(sources):
-            part = band_places(ranges.shape[1], band) if layout.oriented else slice(None)
-            vectors = turned[sources == band][..., part]
-            fits = best_gains(vectors.reshape(-1, vectors.shape[2]), pool[:, part], layout.grid)
-            for table, found in zip((words, steps, errors), fits, strict=True):
-                table[sources == band] = found.reshape(-1, len(ranges))
-        turn, each = errors.round(6).argmin(axis=0), np.arange(len(ranges))
-        return Fits(layout.turns * words[turn, each] + turn, steps[turn, each], errors[turn, each])
+            part, ways = band_places(ranges.shape[1], band), np.flatnonzero(sources == band)
+            turns = Turns(places[ways][:, part], signs[ways][:, part])
+            words, steps, errors = best_gains(ranges, pool[:, part], layout.grid, turns)
+            fits.append((layout.turns * (words // len(ways)) + ways[words % len(ways)], steps, errors))
+        better = fits[-1][2].round(6) < fits[0][2].round(6)
+        return Fits(*(np.where(better, b, a) for a, b in zip(fits[0], fits[-1], strict=True)))
 
     def code(self, modes: Modes, scalars: Scalars, source: Floats) -> TreeCode:
         """The code with these modes and numbers, and the best terms from `source`."""
         fits = [self.match(source, scalars.indices, *batch) for batch in batches(modes)]
+        return self.assemble(modes, scalars, fits)
+
+    def assemble(self, modes: Modes, scalars: Scalars, fits: list[Fits]) -> TreeCode:
+        """The code with these terms for each of its batches."""
         none = np.zeros(0, np.int64)
         words = np.concatenate([none, *(fit.words for fit in fits)])
         steps = np.concatenate([none, *(fit.steps for fit in fits)])
@@ -81,4 +82,5 @@ class Matcher:
 
     def error(self, decoded: Floats) -> float:
         """The squared error of some decoded coefficients."""
-        return float(np.sum((decoded - self.coefficients) ** 2))
+        misses = (decoded - self.coefficients).ravel()
+        return float(np.einsum("i,i", misses, misses))

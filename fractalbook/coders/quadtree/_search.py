@@ -1,33 +1,39 @@
-"""Choosing a quadtree: match every square once, then decide which ones to keep."""
+"""Choosing a quadtree: by a threshold from the top down, or by rate and distortion."""
 
+import math
 from dataclasses import fields
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._images import as_grey, pad
-from fractalbook._types import Bools, Floats, Ints, Pixels
-from fractalbook.blocks import Matches, best_matches
-from fractalbook.blocks._search import flat_matches
+from fractalbook._types import Bools, Floats, Ints
+from fractalbook.blocks import Matches
 from fractalbook.blocks._smoothing import limit_for
 from fractalbook.coders import _base
 from fractalbook.coders.quadtree._code import QuadtreeCode, bits_for, pool_sizes
 from fractalbook.coders.quadtree._options import Options
+from fractalbook.coders.quadtree._squares import Squares
 from fractalbook.coders.quadtree._tree import full_tree
 
 _DEFAULTS = Options()
+_MARGIN = 1.3  # exploring a little further than is needed serves the next trials too
 
 
 class Search(_base.Search[QuadtreeCode]):
-    """The best map for every square of every size, from which any tree can be cut."""
+    """The best maps for the squares of every size, from which a tree is cut.
+
+    A square is searched for once, and only when a bound shows that its map could be used.
+    """
 
     def __init__(self, picture: ArrayLike, options: Options = _DEFAULTS) -> None:
         Options._expect(options)
         plane = pad(as_grey(picture), options.smallest)
         self._options = options
         self._tree = tree = full_tree(plane.shape, options.smallest, options.largest)
-        self._flat, self._best = self._match_all(plane)
+        self._squares = Squares(plane, tree, options)
+        self._flat, self._best = self._squares.flat, self._squares.best
+        self._explored = math.inf  # every square that could matter at this slope has its match
         # Estimated bits of a leaf. They only steer the choice; sizes are measured on real bytes.
         flags = (tree.levels < len(tree.sizes) - 1).astype(float)
         saving = 1.0 if options.entropy_coding else 0.0
@@ -48,30 +54,58 @@ class Search(_base.Search[QuadtreeCode]):
     def _split_above(self, mean_squared_error: float) -> QuadtreeCode:
         """From the top down, split each square whose best match is too poor."""
         pixels = self._tree.rectangles[:, 2:].prod(axis=1)
-        poor = self._best.error > mean_squared_error * pixels
-        leaves = self._tree.descend(lambda _, nodes: poor[nodes])
+
+        def is_poor(level: int, nodes: Ints) -> Bools:
+            self._squares.match(nodes)
+            return self._best.error[nodes] > mean_squared_error * pixels[nodes]
+
+        self._squares.match(leaves := self._tree.descend(is_poor))
         return self._assemble(leaves, np.ones(len(self._tree), bool))
 
     def _prune(self, slope: float) -> QuadtreeCode:
         """From the bottom up, keep for each square the least error + slope × bits."""
-        tree = self._tree
+        if slope < self._explored:
+            self._explore(slope / _MARGIN)
         flat = self._flat.error + slope * self._flat_bits
         mapped = self._best.error + slope * self._mapped_bits
-        cost, split = np.minimum(flat, mapped), np.zeros(len(tree), bool)
+        whole = np.minimum(flat, mapped)
+        split = self._as_children(whole, slope) < whole
+        return self._assemble(self._tree.descend(lambda _, nodes: split[nodes]), mapped < flat)
+
+    def _as_children(self, whole: Floats, slope: float) -> Floats:
+        """The least that each square costs if it is split, given what each costs whole."""
+        tree, cost = self._tree, np.full(len(whole), np.inf)
         for level in reversed(range(len(tree.sizes) - 1)):
-            nodes = tree.spans[level]
-            as_children = tree.sum_children(cost, level) + slope  # one bit says "split"
-            split[nodes] = as_children < cost[nodes]
-            cost[nodes] = np.minimum(cost[nodes], as_children)
-        return self._assemble(tree.descend(lambda _, nodes: split[nodes]), mapped < flat)
+            below = tree.sum_children(np.minimum(whole, cost), level)
+            cost[tree.spans[level]] = below + slope  # one bit says "split"
+        return cost
+
+    def _explore(self, slope: float) -> None:
+        """Match the squares that could be mapped leaves at this slope or any steeper one.
+
+        A map must pay for its bits even if it were exact; and a square's children matter only
+        if they could beat it even with exact maps of their own.
+        """
+        flat, exact = self._flat.error + slope * self._flat_bits, slope * self._mapped_bits
+        floor = self._as_children(np.minimum(flat, exact), slope)
+
+        def could_split(level: int, nodes: Ints) -> Bools:
+            self._squares.match(nodes[exact[nodes] < flat[nodes]])
+            return floor[nodes] < np.minimum(flat, self._best.error + exact)[nodes]
+
+        leaves = self._tree.descend(could_split)
+        self._squares.match(leaves[exact[leaves] < flat[leaves]])
+        self._explored = slope
 
     def _refine(self, code: QuadtreeCode, spare_bits: float) -> QuadtreeCode | None:
         """Replace some leaves by all their descendants so many levels down, flat or mapped."""
         leaves, levels = code._leaves, len(self._tree.sizes)
         errors = np.where(code._mapped, self._best.error[leaves], self._flat.error[leaves])
         bits = np.where(code._mapped, self._mapped_bits[leaves], self._flat_bits[leaves])
-        gains = errors - self._moves[0][..., leaves]
-        costs = self._moves[1][..., leaves] - bits
+        if self._options.split == "threshold":
+            self._squares.match(np.flatnonzero(np.isin(self._tree.parents, leaves)))
+        moves = self._moves()[..., leaves]
+        gains, costs = errors - moves[0], moves[1] - bits
         wanted = np.zeros(gains.shape)
         if self._options.split == "threshold":  # carry on with its own rule: the worst match first
             pixels = self._tree.rectangles[leaves, 2:].prod(axis=1)
@@ -97,9 +131,10 @@ class Search(_base.Search[QuadtreeCode]):
                 to_go[parents][below] - 1,
                 mapped[parents][below],
             )
-        return self._assemble(self._tree.descend(lambda _, nodes: to_go[nodes] > 0), mapped)
+        leaves = self._tree.descend(lambda _, nodes: to_go[nodes] > 0)
+        self._squares.match(leaves[mapped[leaves]])
+        return self._assemble(leaves, mapped)
 
-    @cached_property
     def _moves(self) -> Floats:
         """Errors and bits, by (depth, flat or mapped, node); infinite below the smallest size."""
         tree = self._tree
@@ -122,24 +157,3 @@ class Search(_base.Search[QuadtreeCode]):
         return QuadtreeCode(
             domain, isometry, scale_index, offset_index, leaves, self._tree, self._options, limit
         )
-
-    def _match_all(self, plane: Pixels) -> tuple[Matches, Matches]:
-        """Each node's flat and best match. Nodes are searched in groups of one cropped shape."""
-        tree, options, quantiser = self._tree, self._options, self._options._quantiser
-        groups, flat, best = [], [], []
-        for size, span in zip(tree.sizes.tolist(), tree.spans, strict=True):
-            pool, extents = options._pool(tree.shape, size), tree.rectangles[span, 2:]
-            for extent in np.unique(extents, axis=0):
-                nodes = span.start + np.flatnonzero((extents == extent).all(axis=1))
-                windows = np.lib.stride_tricks.sliding_window_view(plane, tuple(extent))
-                ranges = windows[tree.rectangles[nodes, 0], tree.rectangles[nodes, 1]]
-                groups.append(nodes)
-                flat.append(flat_matches(ranges, quantiser))
-                best.append(best_matches(ranges, plane, pool, quantiser, options.isometries))
-        order = np.argsort(np.concatenate(groups))
-        return _gather(flat, order), _gather(best, order)
-
-
-def _gather(parts: list[Matches], order: Ints) -> Matches:
-    columns = ([getattr(part, f.name) for part in parts] for f in fields(Matches))
-    return Matches(*(np.concatenate(column)[order] for column in columns))

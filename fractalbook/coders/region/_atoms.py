@@ -1,16 +1,18 @@
 """The uniform partition that merging starts from, and each atom's first domains (§IV-A)."""
 
-import numpy as np
-from scipy.spatial import KDTree
+from typing import NamedTuple
 
-from fractalbook._images import cut_blocks, pad
-from fractalbook._jit import kernel
+import numpy as np
+
+from fractalbook._images import cut_blocks, pad, shrink
+from fractalbook._jit import inner
+from fractalbook._products import GROUP, any_above, most_removed, scan
 from fractalbook._types import Array, Floats, Ints, Pixels, Shape
 from fractalbook.blocks import orient
+from fractalbook.blocks._torus import periods
 from fractalbook.coders._luminance import FISHER
 
-_CHUNK = 1 << 20
-_GROUP = 64
+_LANES = 32  # rows are padded to a multiple of this, so that a product is whole vector operations
 
 
 def atom_grid(shape: Shape, atom: int) -> Ints:
@@ -28,37 +30,62 @@ def addressing(shape: Shape, atom: int, every_position: bool) -> tuple[Shape, in
     return (shape[0] // 2 // step * step, shape[1] // 2 // step * step), step
 
 
-def first_domains(
-    plane: Pixels, half: Floats, atom: int, count: int, epsilon: float | None
-) -> Ints:
-    """For each atom, the isometry and shift of its best domains in the disjoint pool.
+class Atoms(NamedTuple):
+    """The atoms, and every square of the shrunken picture that a map can lay over one."""
+
+    pixels: Array  # a row for each atom, with zeros where the picture's border crops it
+    crops: Ints  # which of the few cropped shapes it has
+    places: Ints  # its row and column on the grid of shifts, in the plain and the transposed plane
+    words: Array  # a row of sums of four pixels for each isometry, row and column of that grid
+    word_sums: Array  # by crop and word: the sum, and the sum of squares
+    grids: Ints  # for each isometry: the grid's rows and columns, and whether it is transposed
+
+
+def describe(plane: Pixels, atom: int) -> Atoms:
+    """Cut a plane and its shrunken copy into rows."""
+    boxes, (period, step) = atom_grid(plane.shape, atom), addressing(plane.shape, atom, False)
+    half = np.rint(4 * shrink(plane)[: period[0], : period[1]]).astype(np.int16)
+    words = []
+    for isometry in range(8):
+        wrapped = np.pad(orient(half, isometry), (0, atom - 1), "wrap")
+        windows = np.lib.stride_tricks.sliding_window_view(wrapped, (atom, atom))
+        words.append(windows[::step, ::step].reshape(-1, atom**2))
+    blocks = cut_blocks(np.pad(plane, [(0, -side % atom) for side in plane.shape]), atom)
+    boxes, codebook = boxes.reshape(-1, 4), np.vstack(words)
+    crops = (boxes[:, 2:] < atom) @ (2, 1)
+    last, values = boxes[-1, 2:], codebook.reshape(-1, atom, atom).astype(np.int32)
+    seen = [values[:, :height, :width] for height in (atom, last[0]) for width in (atom, last[1])]
+    sums = [(np.einsum("wij->w", part), np.einsum("wij,wij->w", part, part)) for part in seen]
+    grids, padding = periods(period) // step, ((0, 0), (0, -(atom**2) % _LANES))
+    return Atoms(
+        np.pad(blocks.reshape(-1, atom**2).astype(np.int16), padding),
+        crops,
+        np.stack([boxes[:, :2] // step % grids[isometry] for isometry in (0, 3)], axis=1),
+        np.pad(codebook, padding),
+        np.ascontiguousarray(np.moveaxis(sums, 1, 2)),
+        np.column_stack([grids, np.isin(range(8), (3, 4, 5, 7))]),
+    )
+
+
+def first_domains(plane: Pixels, atoms: Atoms, atom: int, count: int, epsilon: float | None) -> Ints:
+    """For each atom, the isometry and the shift, in steps, of its best domains.
 
     With an `epsilon` they are approximate nearest neighbours from a kd-tree, as in the paper.
     Without, every pair is compared by a matrix product.
     """
-    grid = cut_blocks(pad(plane, atom), atom)
-    ranges = grid.reshape(-1, atom**2).astype(np.float32)
-    words, origins, periods = [], [], []
-    for isometry in range(8):
-        turned = orient(half, isometry)
-        blocks = cut_blocks(
-            np.pad(turned, [(0, -side % atom) for side in turned.shape], "wrap"), atom
-        )
-        words.append(blocks.reshape(-1, atom**2))
-        origins += [
-            (isometry, atom * row, atom * column) for row, column in np.ndindex(blocks.shape[:2])
-        ]
-        periods.append(turned.shape)
-    codebook, count = np.vstack(words), min(count, len(origins))
+    ranges = cut_blocks(pad(plane, atom), atom).reshape(-1, atom**2).astype(np.float32)
+    codebook, count = atoms.words[:, : atom**2], min(count, len(atoms.words))
     chosen = (
         _exact(ranges, codebook, count)
         if epsilon is None
         else _nearest(ranges, codebook, count, epsilon)
     )
-    maps = np.array(origins)[chosen]
-    maps[..., 1:] -= atom * np.indices(grid.shape[:2]).reshape(2, -1, 1).transpose(1, 2, 0)
-    maps[..., 1:] %= np.array(periods)[maps[..., 0]]
-    return maps
+    isometries, words = np.divmod(chosen, len(codebook) // 8)
+    grids = atoms.grids[isometries]
+    own = atoms.places[np.arange(len(chosen))[:, None], grids[..., 2]]
+    shifts = (np.dstack(np.divmod(words, grids[..., 1])) - own) % grids[..., :2]
+    shifts[np.ptp(ranges, axis=1) == 0] = 0  # any domain serves a flat atom; these ones coincide
+    return np.dstack([isometries, shifts])
 
 
 def _normalised(blocks: Array) -> Floats:
@@ -66,8 +93,10 @@ def _normalised(blocks: Array) -> Floats:
     return centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-9)
 
 
-def _nearest(ranges: Array, codebook: Floats, count: int, epsilon: float) -> Ints:
+def _nearest(ranges: Array, codebook: Array, count: int, epsilon: float) -> Ints:
     """Best correlated means nearest, once blocks have mean 0 and length 1; a negative too."""
+    from scipy.spatial import KDTree  # slow to import, and seldom needed
+
     units = _normalised(codebook)
     lively = np.flatnonzero(units.any(axis=1))
     if len(lively) < count:
@@ -79,44 +108,45 @@ def _nearest(ranges: Array, codebook: Floats, count: int, epsilon: float) -> Int
     return lively[found % len(lively)]
 
 
-def _exact(ranges: Array, codebook: Floats, count: int) -> Ints:
+def _exact(ranges: Array, codebook: Array, count: int) -> Ints:
     """The products are sums of small whole numbers, so single precision holds them exactly."""
     centred = ranges - np.rint(ranges.mean(axis=1, keepdims=True))
-    words = (4 * codebook - np.rint(4 * codebook.mean(axis=1, keepdims=True))).astype(np.float32)
-    means = words.mean(axis=1, dtype=float).astype(np.float32)
+    words = (codebook - np.rint(codebook.mean(axis=1, keepdims=True))).astype(np.float32)
+    rests, means = centred.sum(axis=1), words.mean(axis=1, dtype=float).astype(np.float32)
     lengths = np.sqrt(words.var(axis=1, dtype=float) * words.shape[1]).astype(np.float32)
     inverses = np.divide(1, lengths, out=np.zeros_like(lengths), where=lengths > 0)
     reaches = lengths * np.float32((1 - FISHER.scale_step) / 4)
-    chosen, at_once = np.tile(np.arange(count), (len(ranges), 1)), max(1, _CHUNK // len(words))
-    for first in range(0, len(ranges), at_once):
-        rows = centred[first : first + at_once]
-        _keep_best(
-            rows @ words.T, rows.sum(axis=1), means, inverses, reaches, chosen[first:][:at_once]
-        )
+    chosen = np.tile(np.arange(count), (len(ranges), 1))
+    kept = np.zeros(chosen.shape, np.float32)
+
+    def reduce(products: Array, r: slice, d: slice) -> None:
+        _keep_best(products, rests[r], (means[d], inverses[d], reaches[d]), d.start, kept[r], chosen[r])
+
+    scan(len(ranges), centred.__getitem__, words, reduce)
     return chosen
 
 
-@kernel
+@inner
 def _keep_best(
-    products: Array, rests: Array, means: Array, inverses: Array, reaches: Array, chosen: Ints
+    products: Array,
+    rests: Array,
+    domains: tuple[Array, Array, Array],
+    start: int,
+    kept: Array,
+    chosen: Ints,
 ) -> None:
     """Rank the domains by the error that each removes with the largest scale that is allowed."""
-    gains, kept = np.empty(len(means), np.float32), np.empty(chosen.shape[1], np.float32)
+    (means, inverses, reaches), last = domains, kept.shape[1] - 1
     for row in range(len(products)):
-        dots, rest, best = products[row], rests[row], chosen[row]
-        for word in range(len(means)):
-            along = abs(dots[word] - rest * means[word]) * inverses[word]
-            taken = min(along, reaches[word])
-            gains[word] = taken * (along + along - taken)
-        kept[:] = 0
-        for first in range(0, len(means), _GROUP):
-            group, least, hopeful = gains[first : first + _GROUP], kept[-1], 0
-            for k in range(len(group)):
-                hopeful += group[k] > least
-            for k in range(len(group) if hopeful else 0):
-                place = len(kept) - 1
-                if group[k] > kept[place]:
-                    while place and group[k] > kept[place - 1]:
-                        kept[place], best[place] = kept[place - 1], best[place - 1]
+        gains, rest, top, best = products[row], rests[row], kept[row], chosen[row]
+        for k in range(len(gains)):
+            gains[k] = most_removed(abs(gains[k] - rest * means[k]) * inverses[k], reaches[k])
+        for first in range(0, len(gains) if any_above(gains, top[last]) else 0, GROUP):
+            group = gains[first : first + GROUP]
+            for k in range(len(group) if any_above(group, top[last]) else 0):
+                place = last
+                if group[k] > top[place]:
+                    while place and group[k] > top[place - 1]:
+                        top[place], best[place] = top[place - 1], best[place - 1]
                         place -= 1
-                    kept[place], best[place] = group[k], first + k
+                    top[place], best[place] = group[k], start + first + k

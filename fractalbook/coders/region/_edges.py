@@ -2,10 +2,9 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from fractalbook._errors import FractalbookError
+from fractalbook._jit import inner, kernel
 from fractalbook._types import Bools, Floats, Ints
 from fractalbook.entropy import Model
 from fractalbook.entropy._streams import grid_contexts
@@ -55,14 +54,31 @@ def edge_bits(labels: ArrayLike) -> Floats:
     return bits
 
 
+@inner
+def root_of(parents: Ints, node: int) -> int:
+    """The node at the top of a chain of parents, which is shortened on the way."""
+    while parents[node] != node:
+        parents[node] = parents[parents[node]]
+        node = parents[node]
+    return node
+
+
+@kernel
 def ranges_of(symbols: Ints) -> Ints:
     """The grid of range numbers that an edge map encloses, in the order of their first atoms."""
-    atoms = np.arange(symbols.size).reshape(symbols.shape)
-    joined = [symbols & side == 0 for side in (NORTH, WEST)]
-    ends = [np.roll(atoms, 1, axis)[open_] for axis, open_ in enumerate(joined)]
-    pairs = np.concatenate([atoms[open_] for open_ in joined]), np.concatenate(ends)
-    graph = coo_array((np.ones(len(pairs[0])), pairs), shape=(symbols.size,) * 2)
-    return in_order(connected_components(graph, directed=False)[1])[1].reshape(symbols.shape)
+    (rows, columns), firsts = symbols.shape, np.arange(symbols.size)
+    for y in range(rows):
+        for x in range(columns):
+            above, beside = (y - 1) % rows * columns + x, y * columns + (x - 1) % columns
+            for side, other in ((NORTH, above), (WEST, beside)):
+                if not symbols[y, x] & side:
+                    a, b = root_of(firsts, y * columns + x), root_of(firsts, other)
+                    firsts[max(a, b)] = min(a, b)
+    labels, count = np.empty(symbols.size, np.int64), 0
+    for atom in range(symbols.size):
+        first = root_of(firsts, atom)
+        labels[atom], count = (count, count + 1) if first == atom else (labels[first], count)
+    return labels.reshape(rows, columns)
 
 
 def in_order(owners: Ints) -> tuple[Ints, Ints]:

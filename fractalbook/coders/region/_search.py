@@ -8,27 +8,27 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._errors import FractalbookError
-from fractalbook._images import as_grey, pad, shrink
-from fractalbook._progress import progress
+from fractalbook._images import as_grey, pad
+from fractalbook._threads import spread
 from fractalbook._types import Floats, Ints, Pixels
+from fractalbook.blocks import FullSearch, Match
+from fractalbook.blocks._correlation import rectangles
 from fractalbook.blocks._smoothing import limit_for
-from fractalbook.blocks._torus import FullSearch, Match, periods, turned_planes
 from fractalbook.coders import _base
 from fractalbook.coders._luminance import ShiftMaps
-from fractalbook.coders.region import _merging
-from fractalbook.coders.region._atoms import addressing, atom_grid, first_domains
+from fractalbook.coders.region import _merging, _nodes
+from fractalbook.coders.region._atoms import addressing, atom_grid, describe, first_domains
 from fractalbook.coders.region._code import RegionCode
 from fractalbook.coders.region._edges import in_order
 from fractalbook.coders.region._options import USUAL_ATOM, Options
 
 _DEFAULTS = Options()
-_CROSSOVER = 64  # pixels below which direct sums are quicker than the FFT; the result is the same
 _BITS_PER_MERGE = 32  # roughly, with its share of the partition
 
 
 class _Run(NamedTuple):
-    scene: _merging.Scene
-    nodes: _merging.Nodes
+    scene: _nodes.Scene
+    nodes: _nodes.Nodes
     made: Ints  # the last node after each merge
     recosted: int
     cheaper: int
@@ -36,28 +36,21 @@ class _Run(NamedTuple):
 
 def _merge_all(plane: Pixels, options: Options) -> _Run:
     """Find each atom's candidates, and then merge until one range is left."""
-    grid, period = (
-        atom_grid(plane.shape, options.atom),
-        addressing(plane.shape, options.atom, False)[0],
-    )
-    half, numbers = (
-        shrink(plane)[: period[0], : period[1]],
-        np.arange(grid.size // 4).reshape(grid.shape[:2]),
-    )
-    neighbours = [np.roll(numbers, way, axis).ravel() for way in (1, -1) for axis in (0, 1)]
-    scene = _merging.Scene(
-        plane,
-        turned_planes(half, options.atom),
-        periods(period),
-        grid.reshape(-1, 4),
-        np.column_stack(neighbours),
-        options.border_bits,
-    )
+    atoms, boxes = describe(plane, options.atom), atom_grid(plane.shape, options.atom)
     epsilon = options.epsilon if options.start == "kd-tree" else None
-    first = first_domains(plane, half, options.atom, options.candidates, epsilon)
+    first = first_domains(plane, atoms, options.atom, options.candidates, epsilon)
+    count, candidates = first.shape[:2]
+    numbers = np.arange(count).reshape(boxes.shape[:2])
+    neighbours = [np.roll(numbers, way, axis).ravel() for way in (1, -1) for axis in (0, 1)]
+    scratch = np.zeros((3, count + 1), np.int64), np.zeros((2 * candidates, 6), np.int64)
+    scene = _nodes.Scene(
+        atoms, np.column_stack(neighbours), options.border_bits, *scratch, np.zeros(2 * candidates)
+    )
     lineages = options.population if options.merging == "evolutionary" else 1
-    nodes = _merging.empty_nodes(numbers.size * (1 + lineages), first.shape[1])
-    _merging.start(scene, nodes, first)
+    nodes, grey = _nodes.empty_nodes(count * (1 + lineages), candidates), atoms.pixels.astype(int)
+    areas = boxes[..., 2:].prod(axis=2).ravel()
+    nodes.own[:count] = np.column_stack([areas, grey.sum(axis=1), np.sum(grey**2, axis=1)])
+    _nodes.start(scene, nodes, first)
     if options.merging == "evolutionary":
         return _Run(scene, nodes, _merging.evolve(scene, nodes, lineages, options.offspring), 0, 0)
     return _Run(scene, nodes, *_merging.merge_greedily(scene, nodes))
@@ -77,8 +70,8 @@ class Search(_base.Search[RegionCode]):
         self.cheaper = run.cheaper
         """How many of those had become cheaper, which the lazy queue assumes cannot happen."""
         # A large picture holds a search for every tile, so only each node's best map is kept.
-        best, none = run.nodes.maps[:, :1].copy(), run.nodes.sums[:0].copy()
-        self._nodes = run.nodes._replace(maps=best, sums=none, own=none[:, 0].copy())
+        best, none = run.nodes.maps[:, :1, :3].astype(np.int16), run.nodes.own[:0].copy()
+        self._nodes = run.nodes._replace(maps=best, own=none)
         self._made, self._costs = run.made, np.sort(run.nodes.costs[run.made])
         self._searched: dict[int, Match] = {}
 
@@ -94,32 +87,12 @@ class Search(_base.Search[RegionCode]):
 
     def code(self, coarseness: float | None = None) -> RegionCode:
         """The code after as many merges as cost at most `coarseness` for each bit saved."""
-        slope = self._options.threshold / _merging.RANGE_BITS if coarseness is None else coarseness
-        return self.with_ranges(self.atoms - int(np.searchsorted(self._costs, slope, "right")))
+        usual = self._options.threshold / _nodes.RANGE_BITS
+        return self._finish(self._draft(usual if coarseness is None else coarseness))
 
     def with_ranges(self, count: int) -> RegionCode:
         """The code at the stage when so many ranges were left."""
-        nodes, shape = self._nodes, self._plane.shape
-        owners, labels = in_order(self._owners(count))
-        rows, errors = (
-            np.hstack([nodes.maps[owners, 0], nodes.luminance[owners]]),
-            nodes.errors[owners],
-        )
-        if self._options.full_search:
-            full, boxes = (
-                FullSearch(self._plane),
-                atom_grid(shape, self._options.atom).reshape(-1, 4),
-            )
-            for index, node in enumerate(progress(owners.tolist(), "full search", "range")):
-                isometry, shift, scale, offset, errors[index] = self._search_fully(
-                    full, node, boxes
-                )
-                rows[index] = isometry, *shift, scale, offset
-        limit = limit_for(errors.sum(), shape) * self._options.smoothing
-        maps = ShiftMaps(
-            rows, *addressing(shape, self._options.atom, self._options.full_search), limit
-        )
-        return RegionCode(labels.reshape(self._grid), maps, shape, self._options)
+        return self._finish(self._stage(count))
 
     def pairs(self, count: int) -> tuple[Ints, Floats]:
         """With so many ranges left: the labels of each two neighbours, and what merging them adds
@@ -128,30 +101,48 @@ class Search(_base.Search[RegionCode]):
         scene, nodes = self._rerun[:2]
         sides = np.column_stack([labels.repeat(2), labels[scene.neighbours[:, :2].ravel()]])
         pairs = np.unique(np.sort(sides[sides[:, 0] != sides[:, 1]]), axis=0)
-        work = np.zeros((3, self.atoms + 1), np.int64)
-        spare, rises = len(nodes.errors) - 1, []
-        for first, second in owners[pairs]:
-            _merging.merge(scene, nodes, first, second, spare, work)
-            rises.append(nodes.errors[spare] - nodes.errors[first] - nodes.errors[second])
+        rises = [_nodes.merge(scene, nodes, *pair, _nodes.TRIAL)[0] for pair in owners[pairs]]
         return pairs, np.array(rises)
 
     def _owners(self, count: int) -> Ints:
         if count not in range(1, self.atoms + 1):
             raise FractalbookError(f"the number of ranges runs from 1 to {self.atoms}, not {count}")
         last = self._made[self.atoms - int(count) - 1] if count < self.atoms else -1
-        return _merging.owners_after(self._nodes, last, self.atoms)
+        return _nodes.owners_after(self._nodes, last, self.atoms)
 
-    def _search_fully(self, search: FullSearch, node: int, boxes: Ints) -> Match:
-        if node not in self._searched:
-            atoms = _merging.atoms_of(self._nodes, node, np.empty(self.atoms + 1, np.int64))
-            down, across = np.indices((self._options.atom,) * 2)
-            top, left, height, width = boxes[atoms].T[..., None, None]
-            inside = (down < height) & (across < width)
-            rows, columns = (top + down)[inside], (left + across)[inside]
-            self._searched[node] = search._match(rows, columns, direct=len(rows) < _CROSSOVER)
-        return self._searched[node]
+    def _draft(self, coarseness: float) -> RegionCode:
+        return self._stage(self.atoms - int(np.searchsorted(self._costs, coarseness, "right")))
+
+    def _stage(self, count: int) -> RegionCode:
+        """The code with so many ranges, and the full search's maps only where they are known."""
+        nodes, shape, options = self._nodes, self._plane.shape, self._options
+        owners, labels = in_order(self._owners(count))
+        step, errors = addressing(shape, options.atom, False)[1], nodes.errors[owners]
+        rows = np.hstack([nodes.maps[owners, 0] * (1, step, step), nodes.luminance[owners]])
+        for index, node in enumerate(owners.tolist() if self._searched else ()):
+            if node in self._searched:
+                isometry, shift, scale, offset, errors[index] = self._searched[node]
+                rows[index] = isometry, *shift, scale, offset
+        limit = limit_for(errors.sum(), shape) * options.smoothing
+        maps = ShiftMaps(rows, *addressing(shape, options.atom, options.full_search), limit)
+        return RegionCode(labels.reshape(self._grid), maps, shape, options)
+
+    def _finish(self, draft: RegionCode) -> RegionCode:
+        """The full search, if it is asked for."""
+        if not self._options.full_search:
+            return draft
+        count, shape, atom = len(draft._maps.rows), self._plane.shape, self._options.atom
+        owners, full = self._owners(count).reshape(self._grid), FullSearch(self._plane)
+
+        def search(node: int) -> None:
+            boxes = atom * rectangles(owners == node)
+            boxes[:, 2:] = np.minimum(boxes[:, 2:], shape - boxes[:, :2])
+            self._searched[node] = full._match(boxes)
+
+        spread(search, set(owners.ravel().tolist()) - set(self._searched), "full search", "range")
+        return self._stage(count)
 
     def _refine(self, code: RegionCode, spare_bits: float) -> RegionCode | None:
         count = len(code._maps.rows)
         more = min(count + round(spare_bits / _BITS_PER_MERGE), self.atoms)
-        return self.with_ranges(more) if more > count else None
+        return self._stage(more) if more > count else None

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fractalbook._jit import kernel
+from fractalbook._jit import inner, kernel
 from fractalbook._types import Bools, Floats, Ints
 from fractalbook.coders._trees.scalars import Scalars, all_bands, code_of, step_of
 
@@ -28,44 +28,64 @@ def quantise(
         all_bands(x, levels) for x in (coefficients, sent, indices, costs)
     )
     rounded[...] = np.rint(averages / step_of(common))
+    tried = np.array([code_of(float(step_of(common + change))) for change in _TRIED])
+    steps, extras = step_of(tried), slope * _WORTH_SAYING * (np.array(_TRIED) != 0)
     for band, mask, output, price in zip(details, masks, outputs, prices, strict=True):
-        trials = []
-        for change in _TRIED:
-            code = code_of(float(step_of(common + change)))
-            cost, bits = _train(band[mask], float(step_of(code)), slope)
-            trials.append((cost + slope * _WORTH_SAYING * bool(change), code, bits))
-        _, code, bits = min(trials, key=lambda trial: trial[0])
-        codes.append(code)
-        chosen, each, _ = _choose(band.ravel(), float(step_of(code)), slope * bits)
-        output[...], price[...] = chosen.reshape(band.shape), each.reshape(band.shape)
+        best, bits = _best_step(band, mask, steps, extras, slope)
+        codes.append(tried[best])
+        _round_band(band, steps[best], slope * bits, output, price)
     return Scalars(np.array(codes), indices), costs
 
 
-def _train(values: Floats, step: float, slope: float) -> tuple[float, Floats]:
-    """The cost of some values at a step, and the bits of an index of each length."""
-    bits = np.arange(_LENGTHS, dtype=float)  # the sign and the bits below the top one
-    for _ in range(2):
-        counts = _choose(values, step, slope * bits)[2] + 0.5 ** np.arange(1, _LENGTHS + 1)
-        bits = np.arange(_LENGTHS) - np.log2(counts / counts.sum())
-    return float(_choose(values, step, slope * bits)[1].sum()), bits
-
-
 @kernel
-def _choose(values: Floats, step: float, prices: Floats) -> tuple[Ints, Floats, Ints]:
-    """Round each value down or up, whichever costs less; and count the indices by length."""
-    indices, costs = np.zeros(len(values), np.int64), np.empty(len(values))
-    counts = np.zeros(len(prices), np.int64)
-    for place, value in enumerate(values):
-        size, best, best_length = abs(value), 0, 0
-        least = size * size + prices[0]
-        nearest = int(size / step + 0.5)
-        for index in range(max(nearest - 1, 1), nearest + 1):
-            length = 1
-            while index >> length:
-                length += 1
-            cost = (size - index * step) ** 2 + prices[length]
-            if cost < least:
-                least, best, best_length = cost, index, length
-        indices[place], costs[place] = -best if value < 0 else best, least
-        counts[best_length] += 1
-    return indices, costs, counts
+def _best_step(
+    band: Floats, sent: Bools, steps: Floats, extras: Floats, slope: float
+) -> tuple[int, Floats]:
+    """Which step costs the sent values least, and with it the bits of an index of each length."""
+    sizes, count, zeros, least = np.empty(band.size), 0, 0, np.inf
+    finest, best, best_bits = steps.min(), 0, np.zeros(_LENGTHS)
+    for y in range(band.shape[0]):
+        for x in range(band.shape[1]):
+            if sent[y, x] and 2 * abs(band[y, x]) < finest:  # zero at every step: only counted
+                zeros += 1
+            elif sent[y, x]:
+                sizes[count], count = abs(band[y, x]), count + 1
+    for trial, step in enumerate(steps):
+        bits, prices, counts = np.zeros(_LENGTHS), np.zeros(_LENGTHS), np.zeros(_LENGTHS)
+        for lesson in range(3):  # at first an index costs only its sign and its lower bits
+            for length in range(_LENGTHS):
+                bits[length] = length - (np.log2(counts[length] / counts.sum()) if lesson else 0)
+            for length in range(_LENGTHS):
+                prices[length], counts[length] = slope * bits[length], 0.5 ** (length + 1)
+            counts[0] += zeros
+            cost = extras[trial] + zeros * prices[0]
+            for size in sizes[:count]:
+                _, length, each = _choose(size, step, prices)
+                counts[length] += 1
+                cost += each
+        if cost < least:
+            least, best, best_bits = cost, trial, bits
+    return best, best_bits
+
+
+@inner
+def _round_band(band: Floats, step: float, prices: Floats, indices: Ints, costs: Floats) -> None:
+    for y in range(band.shape[0]):
+        for x in range(band.shape[1]):
+            index, _, costs[y, x] = _choose(abs(band[y, x]), step, prices)
+            indices[y, x] = -index if band[y, x] < 0 else index
+
+
+@inner
+def _choose(size: float, step: float, prices: Floats) -> tuple[int, int, float]:
+    """Round down or up, whichever costs less: the index, its length in bits, and that cost."""
+    best, best_length, least = 0, 0, size * size + prices[0]
+    nearest = int(size / step + 0.5) if 2 * size >= step else 0
+    for index in range(max(nearest - 1, 1), nearest + 1):
+        length = 1
+        while index >> length:
+            length += 1
+        cost = (size - index * step) ** 2 + prices[length]
+        if cost < least:
+            best, best_length, least = index, length, cost
+    return best, best_length, least

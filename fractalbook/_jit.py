@@ -27,7 +27,7 @@ def inner(function: Function) -> Function:
 
     Numba then counts no references to arrays, which can cost more than the arithmetic.
     """
-    return _compiled(function, _nrt=False)
+    return _compiled(function, _nrt=False, forceinline=True)
 
 
 def summing(function: Function) -> Function:

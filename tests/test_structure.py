@@ -18,6 +18,7 @@ LAYERS = [
     {"wavelets"},
     {"coders", "experiments", "theory"},
     {"_codec"},
+    {"evaluation"},
     {"plots"},
     {"widgets"},
     {"_cli", "_publishing", "__main__", "__init__"},

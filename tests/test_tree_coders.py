@@ -12,7 +12,7 @@ from fractalbook.coders._trees.layout import Layout
 from fractalbook.coders._trees.matching import Matcher
 from fractalbook.coders._trees.scalars import Scalars, step_of
 from fractalbook.coders.sqs import Mode
-from fractalbook.coders.sqs._quantising import _choose
+from fractalbook.coders.sqs._quantising import _round_band
 from fractalbook.samples import sample
 from fractalbook.wavelets import bands, dwt, subtrees
 
@@ -73,7 +73,8 @@ def test_rounding_agrees_with_its_twin(seed):
     nearest = np.rint(np.abs(values) / 9).astype(int)
     tried = np.array([0 * nearest, np.maximum(nearest - 1, 0), nearest])
     costs = (np.abs(values) - 9 * tried) ** 2 + prices[np.frexp(tried)[1]]
-    indices, least, _ = _choose(values, 9.0, prices)
+    indices, least = np.zeros(50, np.int64), np.zeros(50)
+    _round_band(values[None], 9.0, prices, indices[None], least[None])
     assert np.allclose(least, costs.min(axis=0))
     assert np.array_equal(indices, np.sign(values) * tried[costs.argmin(axis=0), np.arange(50)])
 

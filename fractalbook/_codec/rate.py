@@ -15,14 +15,16 @@ import numpy as np
 
 from fractalbook._errors import FractalbookError
 from fractalbook._threads import spread
-from fractalbook._types import Pixels
+from fractalbook._types import Array, Pixels
 from fractalbook.coders._base import Code, Search
 
 _FINEST, _COARSEST = 1e-3, 1e9
 _ENERGIES = 2 ** (np.arange(128) / 4)
 _COEFFICIENT_BITS, _ENERGY_PER_SLOPE = 6, 8  # as found on photographs
 _TYPICAL_SLOPE = -0.65  # of log(size) against log(coarseness)
-_JITTER = 0.04
+_JITTER, _WIDE = 0.04, 1.15
+_SHORTEST_STEP, _LONGEST_STEP = 0.002, 1.6  # of log(coarseness); a trial far too fine is slow
+_NARROW = 1.025  # trials this close on either side of the budget leave the rest to topping up
 _TRIALS, _ATTEMPTS = 24, 12
 _FULL_ENOUGH, _PATIENCE, _FULL_AT_LEAST = 0.997, 0.004, 0.98
 _REFINEMENTS = 100
@@ -82,49 +84,62 @@ def fit(parts: list[Part], budget: int, size: Size) -> list[Code]:
         codes = finished(drafts)
         if size(best) <= size(codes) <= budget:
             best = codes
-        wanted = max(_FULL_ENOUGH - _PATIENCE * attempt, _FULL_AT_LEAST) * budget
-        as_full_as_can_be = size(drafts) < _FULL_AT_LEAST * aim or size(drafts) == size(codes)
-        if size(best) >= wanted or (as_full_as_can_be and size(codes) <= budget):
+        wanted = parts[0].search._worth_refinishing - _PATIENCE * (attempt - 1) / 2
+        exhausted = size(drafts) < _FULL_AT_LEAST * aim or (codes == drafts and aim == budget)
+        if size(best) >= wanted * budget or (exhausted and size(codes) <= budget):
             break
         aim = round(size(drafts) * (1 - _PATIENCE * (attempt - 1) / 4) * budget / size(codes))
     return best
 
 
 class _Trials:
-    """Drafts at one coarseness after another, none of which is forgotten."""
+    """Drafts at one coarseness after another, whose sizes are remembered."""
 
     def __init__(self, parts: list[Part], size: Size) -> None:
         self._parts, self._size = parts, size
-        self.smallest = self._drafts_at(_COARSEST)
         self._tried: list[tuple[float, int]] = []
+        self.smallest = self._each("_draft", _COARSEST)
 
-    def _drafts_at(self, coarseness: float) -> list[Code]:
-        def draft(part: Part) -> Code:
-            code: Code = part.search._draft(coarseness / part.weight)
-            code._bytes  # noqa: B018 (written here, on this thread)
+    def _each(self, method: str, coarseness: float) -> list[Code]:
+        def written(part: Part) -> Code:
+            code: Code = getattr(part.search, method)(coarseness / part.weight)
+            if code is not None:
+                _ = code._bytes  # writing takes time too, so it is done on this thread
             return code
 
-        return spread(draft, self._parts, "fitting the budget")
+        return spread(written, self._parts, "fitting the budget")
+
+    def _try(self, coarseness: float, budget: int) -> list[Code]:
+        """Drafts; but if the trials stay wide of the mark, sketches where those show as much."""
+
+        def is_wide(size: int) -> bool:
+            return not budget / _WIDE < size < budget * _WIDE
+
+        if len(self._tried) > 1 and is_wide(self._tried[-1][1]) and coarseness > _FINEST:
+            sketches = self._each("_sketch", coarseness)
+            if all(sketches) and is_wide(self._size(sketches)):
+                return sketches
+        return self._each("_draft", coarseness)
 
     def fit(self, budget: int) -> list[Code]:
         """The longest drafts that come to no more than `budget` bytes, or else the smallest."""
         size, tried, best = self._size, self._tried, self.smallest
-        fine, coarse, aim = _FINEST, _COARSEST, (1 + _FULL_ENOUGH) / 2 * budget
+        fine, coarse = _FINEST, _COARSEST
         for count in range(_TRIALS):
             # A coder that iterates has a jittery size, so the aim is lowered as trials mount up.
             wanted = max(_FULL_ENOUGH - _PATIENCE * max(0, count - 1), _FULL_AT_LEAST)
-            if size(best) >= wanted * budget or coarse < 1.01 * _FINEST or coarse < 1.001 * fine:
+            if size(best) >= wanted * budget or coarse < _NARROW * fine:
                 break
             if tried:
-                guess = _next_guess(tried, aim, fine, coarse, bisect=count >= 6 and not count % 2)
+                guess = _next_guess(tried, (1 + wanted) / 2 * budget, fine, coarse)
             else:
-                guess = _likely_slope(self._parts, budget) * self._parts[0].search._coarseness_per_slope
-            tried.append((guess, size(trial := self._drafts_at(guess))))
-            if tried[-1][1] > budget:
+                guess = _likely_slope(self._parts, budget)
+                guess *= self._parts[0].search._coarseness_per_slope
+            tried.append((guess, size(trial := self._try(guess, budget))))
+            if size(trial) > budget:
                 fine = guess
             else:
-                coarse = guess
-                best = trial if size(trial) >= size(best) else best
+                coarse, best = guess, trial if size(trial) >= size(best) else best
         return _top_up([part.search for part in self._parts], best, budget, size)
 
 
@@ -135,7 +150,7 @@ def _likely_slope(parts: list[Part], budget: int) -> float:
     """
     counts = np.zeros(len(_ENERGIES) + 1)
     for part in parts:
-        level = part.pixels.astype(np.float32)
+        level: Array = part.pixels.astype(np.float32)
         while min(level.shape) > 1:
             a, b, c, d = (
                 level[y : len(level) // 2 * 2 : 2, x : level.shape[1] // 2 * 2 : 2] / 2
@@ -148,22 +163,21 @@ def _likely_slope(parts: list[Part], budget: int) -> float:
     return float(_ENERGIES[affordable.argmax() if affordable.any() else -1]) / _ENERGY_PER_SLOPE
 
 
-def _next_guess(tried: list[tuple[float, int]], aim: float, fine: float, coarse: float, bisect: bool) -> float:
+def _next_guess(tried: list[tuple[float, int]], aim: float, fine: float, coarse: float) -> float:
     """Follow the line through the last two trials on logarithmic axes, or failing that bisect."""
     (x0, y0), (x1, y1) = ((math.log(c), math.log(n / aim)) for c, n in (tried * 2)[-2:])
     apart = abs(x1 - x0) > _JITTER  # the line through two close trials shows only their jitter
-    slope = (y1 - y0) / (x1 - x0) if apart else _TYPICAL_SLOPE
-    guess = x1 - y1 / min(slope, _TYPICAL_SLOPE / 10)
-    if fine == _FINEST and guess <= math.log(fine):
-        return _FINEST
-    if math.log(fine) < guess < math.log(coarse) and not bisect:
-        return math.exp(guess)
-    return math.sqrt(fine * coarse)
+    slope = min((y1 - y0) / (x1 - x0) if apart else _TYPICAL_SLOPE, _TYPICAL_SLOPE / 10)
+    longest = _LONGEST_STEP * (3 if apart and y1 == y0 else 1)
+    step = min(max(abs(y1 / slope), _SHORTEST_STEP * len(tried)), longest * (2 if y1 > 0 else 1))
+    guess = math.exp(x1 + math.copysign(step, y1))
+    if fine == _FINEST or coarse == _COARSEST:
+        return min(max(guess, _FINEST), _COARSEST)
+    stuck = len(tried) > 3 and len(tried) % 2 == 0 and abs(y1) > _JITTER
+    return guess if fine < guess < coarse and not stuck else math.sqrt(fine * coarse)
 
 
-def _top_up(
-    searches: list[Search[Any]], codes: list[Code], budget: int, size: Size
-) -> list[Code]:
+def _top_up(searches: list[Search[Any]], codes: list[Code], budget: int, size: Size) -> list[Code]:
     """Spend what the trials left over, when the size jumps past the budget in one large step.
 
     What is spare is offered to all the codes in equal shares, and at the end to each in turn.
@@ -182,5 +196,7 @@ def _top_up(
                 if size(trial := [*codes[:index], better, *codes[index + 1 :]]) <= allowed:
                     codes = trial
                 else:
-                    hope *= 0.8
+                    hope *= max(
+                        0.3, min(0.8, (allowed - size(codes)) / max(1, size(trial) - size(codes)))
+                    )
     return codes

@@ -33,7 +33,11 @@ class Correlator:
         return _running_sums(self.planes, self._step)
 
     def gains(
-        self, boxes: Ints, pixels: tuple[Ints, Ints, Floats], scales: tuple[float, int], direct: bool
+        self,
+        boxes: Ints,
+        pixels: tuple[Ints, Ints, Floats],
+        scales: tuple[float, int],
+        direct: bool,
     ) -> tuple[Array, Ints]:
         """By plane and shift: the squared error that the best quantised scale removes, in single
         precision. Also the place of the largest in each row.
@@ -142,7 +146,7 @@ def _running_sums(planes: Array, step: int) -> Array:
             line, total, squares = planes[turn, (y - 1) % height], 0, 0
             source, phase, place = 0, 0, 0
             for _ in range(1, across):
-                total, squares = total + line[source], squares + np.int64(line[source]) ** 2
+                total, squares = total + line[source], squares + line[source] * line[source]
                 source = source + 1 if source + 1 < width else 0
                 phase, place = (phase + 1, place) if phase + 1 < step else (0, place + 1)
                 running[turn, y, 0, phase, place] = running[turn, y - 1, 0, phase, place] + total
@@ -170,7 +174,9 @@ def _to_gains(
             for x in range(left, left + across, _LARGEST_BOX):
                 tall, first = min(_LARGEST_BOX, top + down - y), x % width
                 last = first + min(_LARGEST_BOX, left + across - x)
-                found.append((y % height, tall, first % step, first // step, last % step, last // step))
+                found.append(
+                    (y % height, tall, first % step, first // step, last % step, last // step)
+                )
     places, sums = np.empty((turns, rows), np.int64), np.empty((2, columns))
     _each_row(products, bits, running, np.array(found)[1:], pixels, scales, sums, places)
     return places

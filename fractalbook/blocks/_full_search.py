@@ -106,7 +106,7 @@ def _measure_best(
     its gain; its plane and shift; and its domain's mean, energy and covariance with the range."""
     (planes, step), (rows, columns, grey), least = domains, pixels, 0.0
     for turn, row in np.ndindex(places.shape):
-        least = max(least, gains[turn, row, places[turn, row]] - slack)
+        least = max(least, float(gains[turn, row, places[turn, row]]) - slack)
     best, best_place, best_sums, ties, count = 0.0, (0, 0, 0), (0.0, 0.0, 0.0), 0, len(grey)
     for turn, row in np.ndindex(places.shape):
         for column in range(gains.shape[2] if gains[turn, row, places[turn, row]] > least else 0):
@@ -115,10 +115,15 @@ def _measure_best(
             y, x, ties = row * step, column * step, ties + 1
             own = total = squares = products = 0.0  # whole numbers, far below 2 ** 53
             for k in range(count):
-                sample = planes[turn, (rows[k] + y) % planes.shape[1], (columns[k] + x) % planes.shape[2]]
+                sample = planes[
+                    turn, (rows[k] + y) % planes.shape[1], (columns[k] + x) % planes.shape[2]
+                ]
                 own, total = own + grey[k], total + sample
                 squares, products = squares + float(sample) ** 2, products + sample * grey[k]
-            spread, covariance = (squares - total**2 / count) / 16, (products - own * total / count) / 4
+            spread, covariance = (
+                (squares - total**2 / count) / 16,
+                (products - own * total / count) / 4,
+            )
             steps = np.rint(covariance / spread / grid[0]) if spread > FLAT else 0.0
             scale = grid[0] * min(max(steps, 1 - grid[1]), grid[1] - 1)
             if scale * (2 * covariance - scale * spread) > best:

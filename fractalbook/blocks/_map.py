@@ -234,7 +234,12 @@ def _apply(
             for j in range(width):
                 y0, x0, y1, x1 = np.uint64(y), np.uint64(x), np.uint64(y + 1), np.uint64(x + 1)
                 if y1 >= rows or x1 >= columns:  # unsigned indices need no check of their sign
-                    y0, y1, x0, x1 = _wrap(y, rows), _wrap(y + 1, rows), _wrap(x, columns), _wrap(x + 1, columns)
+                    y0, y1, x0, x1 = (
+                        _wrap(y, rows),
+                        _wrap(y + 1, rows),
+                        _wrap(x, columns),
+                        _wrap(x + 1, columns),
+                    )
                 grey = source[y0, x0]
                 if average:
                     grey = (grey + source[y0, x1] + source[y1, x0] + source[y1, x1]) / 4

@@ -6,7 +6,7 @@ the product of their outlines plus the product of the lengths of their details.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -68,7 +68,7 @@ def _running_sums(plane: Array) -> tuple[Array, Array, Array]:
     for y in range(height):
         total = squares = mixed = 0
         for x in range(width):
-            value = np.int64(plane[y, x])
+            value: Any = np.int64(plane[y, x])
             total, squares = total + value, squares + value * value
             mixed += value * down[y] * across[x]
             for column, along in enumerate((total, squares, mixed)):

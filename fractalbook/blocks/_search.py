@@ -4,8 +4,8 @@ A matrix product of the blocks' outlines bounds what each domain could do for ea
 pairs that it cannot rule out are measured in whole numbers, so the result is a direct search's.
 """
 
-import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 from fractalbook._errors import FractalbookError, unknown
 from fractalbook._images import as_grey, shrink
 from fractalbook._jit import inner
+from fractalbook._lanes import LANES, as_lanes, whole_product
 from fractalbook._products import GROUP, any_above, most_removed, scan
-from fractalbook._types import Array, Floats, Ints
+from fractalbook._types import Array, Floats, Ints, Shape
 from fractalbook.blocks._fit import FLAT, Grid, fit, grid_of
 from fractalbook.blocks._isometries import (
     INVERSE,
@@ -108,34 +109,58 @@ def search_pool(
     stacked = Summed(ranges.reshape(-1, width), 1.0)
     own = stacked.outlines(np.outer(np.arange(count), (height, 0)), (height, width))
     backs = INVERSE[: 1 if isometries == "none" else 8]
-    turned = np.stack([orient(ranges, back).reshape(count, -1) for back in backs], axis=1)
-    corners, compare = pool.corners(np.arange(len(pool))) // 2, _Comparison(own, turned, half, best)
+    turned = as_lanes(np.stack([orient(ranges, back).reshape(count, -1) for back in backs], 1))
+    corners, compare = (
+        pool.corners(np.arange(len(pool))) // 2,
+        _Comparison(own, turned, best, grid_of(quantiser)),
+    )
     if isometries == "canonical" and height == width == pool.size and pool.size % 2 == 0:
         # Each domain, and its negative, in the orientation that agrees with the range's.
-        domains, numbers = _distinct(half.outlines(corners, (height, width)))
-        range_turns = canonical_turns(_quadrants(stacked, np.outer(range(count), (height, 0)), width))
-        quadrants = _quadrants(half, corners[numbers], width)
+        domains = _Domains.of(half, corners, (height, width))
+        range_turns = canonical_turns(
+            _quadrants(stacked, np.outer(range(count), (height, 0)), width)
+        )
+        quadrants = _quadrants(half, corners[domains.numbers], width)
         for turns in (canonical_turns(quadrants), canonical_turns(-quadrants)):
-            compare(range_turns, domains, turns, numbers, corners, grid_of(quantiser))
+            compare(range_turns, domains, turns)
         return best
     for isometry, back in enumerate(backs):  # turning the ranges back spares turning the domains
-        top, left, *extent = source_of(np.array([0, 0, height, width]), pool.size, isometry).tolist()
+        top, left, *extent = source_of(
+            np.array([0, 0, height, width]), pool.size, isometry
+        ).tolist()
         if not isometry or not height == width == pool.size:
-            domains, numbers = _distinct(half.outlines(corners + (top, left), tuple(extent)))
-        places = corners + (top, left)
-        compare(np.full(count, back), domains, 0 * numbers, numbers, places, grid_of(quantiser))
+            domains = _Domains.of(half, corners + np.array([top, left]), (extent[0], extent[1]))
+        compare(np.full(count, back), domains, 0 * domains.numbers)
     return best
 
 
-def _distinct(domains: Outlines) -> tuple[Outlines, Ints]:
-    """The domains that are neither flat nor the twin of an earlier one, and their numbers."""
-    numbers = np.sort(np.unique(domains.fingerprints, return_index=True)[1])
-    numbers = numbers[domains.energies[numbers] > FLAT]
-    return Outlines(*(column[numbers] for column in domains)), numbers
+class _Domains(NamedTuple):
+    """The domains of a pool that are neither flat nor the twin of an earlier one."""
+
+    numbers: Ints
+    outlines: Outlines
+    strips: Array
+    """Upright strips of the shrunken picture, row after row, so that a domain is in one run."""
+    starts: Ints
+    pixels: int
+
+    @classmethod
+    def of(cls, half: Summed, corners: Ints, extent: Shape) -> "_Domains":
+        outlines = half.outlines(corners, extent)
+        numbers = np.sort(np.unique(outlines.fingerprints, return_index=True)[1])
+        numbers = numbers[outlines.energies[numbers] > FLAT]
+        lefts, strip = np.unique(corners[numbers, 1], return_inverse=True)
+        windows = np.lib.stride_tricks.sliding_window_view(half.plane, extent[1], axis=1)
+        strips = np.append(windows.swapaxes(0, 1)[lefts], np.zeros(LANES, np.int16))
+        starts = (strip * len(half.plane) + corners[numbers, 0]) * extent[1]
+        kept = Outlines(*(column[numbers] for column in outlines))
+        return cls(numbers, kept, strips, starts, extent[0] * extent[1])
 
 
 def _quadrants(plane: Summed, corners: Ints, side: int) -> Ints:
-    return plane.totals(corners[:, None, None] + side // 2 * np.dstack(np.indices((2, 2))), side // 2)
+    return plane.totals(
+        corners[:, None, None] + side // 2 * np.moveaxis(np.indices((2, 2)), 0, 2), side // 2
+    )
 
 
 @dataclass(frozen=True)
@@ -144,51 +169,31 @@ class _Comparison:
 
     ranges: Outlines
     turned: Array  # each range's pixels, turned back by each isometry
-    half: Summed
     best: Matches
+    grid: Grid
 
-    def __call__(
-        self,
-        range_turns: Ints,
-        domains: Outlines,
-        turns: Ints,
-        numbers: Ints,
-        corners: Ints,
-        grid: Grid,
-    ) -> None:
-        own, best = self.ranges, self.best
+    def __call__(self, range_turns: Ints, pool: _Domains, turns: Ints) -> None:
+        own, domains, best, grid = self.ranges, pool.outlines, self.best, self.grid
         rows = orient_each(own.cells, range_turns).reshape(len(range_turns), -1)
         lengths = np.sqrt(domains.energies).astype(np.float32)
         units = orient_each(domains.cells, turns).reshape(len(turns), rows.shape[1])
         units /= lengths[:, None]
         details, reaches = domains.details / lengths, lengths * np.float32(grid[0] * (grid[1] - 1))
         slacks = (rows.shape[1] + 16) * _ROUNDING * np.sqrt(own.energies)
-        isometries, places = THEN[:, INVERSE[range_turns]].T.copy(), corners[numbers]
-        width = domains.cells.shape[2] * math.isqrt(self.turned.shape[2] // rows.shape[1])
+        isometries = THEN[:, INVERSE[range_turns]].T.copy()
 
         def reduce(products: Array, r: slice, d: slice) -> None:
             _improve(
                 products,
                 (own.details[r], slacks[r], details[d], reaches[d]),
                 (self.turned[r], isometries[r], own.means[r], own.energies[r]),
-                (numbers[d], places[d], turns[d], domains.means[d], domains.energies[d]),
-                (self.half.plane, width, grid),
+                (pool.numbers[d], pool.starts[d], turns[d], domains.means[d], domains.energies[d]),
+                (pool.strips, pool.pixels, grid),
                 (best.domain[r], best.isometry[r], best.scale_index[r], best.offset_index[r]),
                 best.error[r],
             )
 
         scan(len(rows), rows.__getitem__, units, reduce)
-
-
-@inner
-def _product(block: Array, half: Array, top: int, left: int, width: int) -> int:
-    total = 0
-    for y in range(len(block) // width):
-        ours, theirs, line = block[y * width :], half[top + y, left:], np.int32(0)
-        for x in range(width):
-            line = np.int32(line + np.int32(ours[x]) * np.int32(theirs[x]))
-        total += int(line)
-    return total
 
 
 @inner
@@ -203,8 +208,8 @@ def _improve(
 ) -> None:
     range_details, slacks, details, reaches = bounds
     turned, isometries, range_means, range_energies = ranges
-    numbers, corners, turns, means, energies = domains
-    (half, width, grid), pixels = scene, turned.shape[2]
+    numbers, starts, turns, means, energies = domains
+    (strips, pixels, grid), length = scene, turned.shape[2]
     for row in range(len(products)):
         hopes, block = products[row], (range_means[row], range_energies[row])
         detail, slack = range_details[row], np.float32(slacks[row])
@@ -217,8 +222,10 @@ def _improve(
                 if hopes[k] <= needed:
                     continue
                 isometry = isometries[row, turns[k]]
-                product = _product(turned[row, isometry], half, corners[k, 0], corners[k, 1], width)
+                product = whole_product(turned[row, isometry], 0, strips, starts[k], length)
                 covariance = product / 4 - pixels * block[0] * means[k]
+                if covariance * covariance <= needed * energies[k]:
+                    continue
                 error, scale, offset = fit(pixels, block, (means[k], energies[k]), covariance, grid)
                 if scale != grid[1] and error < errors[row]:
                     errors[row], needed = error, max(block[1] - error, 0.0)

@@ -64,9 +64,16 @@ class Search(ABC, Generic[SomeCode]):
     _coarseness_per_slope: ClassVar[float] = 1.0
     """About the coarseness at which one more bit removes one unit of squared error."""
 
+    _worth_refinishing: ClassVar[float] = 0.99
+    """A finished file that fills less of its budget than this is fitted and finished again."""
+
     def _draft(self, coarseness: float) -> SomeCode:
         """A code of nearly the size of `code(coarseness)`, for trials, if that is quicker."""
         return self.code(coarseness)
+
+    def _sketch(self, coarseness: float) -> SomeCode | None:
+        """A code of roughly that size, if even a draft is slow and this is much quicker."""
+        return None
 
     def _finish(self, draft: SomeCode) -> SomeCode:
         """The code that a draft, or a refinement of one, stands for."""

@@ -59,11 +59,21 @@ class Options(_options.Options):
     gain_bits: int = option(4, "bits of a gain", within=(2, 8))
     max_gain: float = hundredths(1.5, "bound on the size of a gain")
     passes: int = option(
-        3, "times that the terms are searched again against the decoded picture", within=(0, 10)
+        5, "times that the terms are searched again against the decoded picture", within=(0, 10)
     )
 
 
 _DEFAULTS = Options()
+
+
+def _no_longer_than(draft: TreeCode, code: TreeCode) -> TreeCode:
+    """New terms cost a few bytes more or less. If more, the faintest of the finest are dropped."""
+    while (excess := len(code._bytes) - len(draft._bytes)) > 0 and code._steps.any():
+        used = np.flatnonzero(code._steps)[::-1]
+        dropped = used[np.argsort(np.abs(code._steps[used]), kind="stable")[: 1 + excess // 2]]
+        kept = ~np.isin(np.arange(len(code._steps)), dropped)
+        code = replace(code, _steps=code._steps * kept, _words=code._words * kept)
+    return code
 
 
 class Search(_base.Search[TreeCode]):
@@ -115,22 +125,24 @@ class Search(_base.Search[TreeCode]):
     def _finish(self, draft: TreeCode) -> TreeCode:
         """Search for the terms again among the decoded domains, and keep the best pass."""
         matcher = self._matcher
-        results = [matcher.decoded(draft)]
+        code, decoded = matcher.decoded(draft)
+        results = [(matcher.error(decoded), code)]
         for _ in range(self._options.passes):
-            code = matcher.code(draft._modes, draft._scalars, results[-1][1])
-            results.append(matcher.decoded(code))
-        return min(results, key=lambda result: matcher.error(result[1]))[0]
+            code, decoded = matcher.decoded(matcher.code(draft._modes, draft._scalars, decoded))
+            results.append((matcher.error(decoded), code))
+        return _no_longer_than(draft, min(results, key=lambda result: result[0])[1])
 
     def _match(self, level: int, mode: Mode, nodes: Bools) -> Fits:
         """The best terms among the original's domains. No subtree is searched for twice."""
         matcher = self._matcher
-        empty = Fits(*np.zeros((2, *nodes.shape), np.int64), np.full(nodes.shape, np.nan))
+        words, steps = np.zeros((2, *nodes.shape), np.int64)
+        empty = Fits(words, steps, np.full(nodes.shape, np.nan))
         known = self._known.setdefault((level, mode), empty)
         new = nodes & np.isnan(known.errors)
         fits = matcher.match(matcher.coefficients, matcher.coefficients, level, mode, 0, new)
         for table, found in zip(known, fits, strict=True):
             table[new] = found
-        return Fits(*(table[nodes] for table in known))
+        return Fits(known.words[nodes], known.steps[nodes], known.errors[nodes])
 
     def _partition(self, tolerance: float) -> Modes:
         """Steps 1 to 4 of section 2, for all the subtrees of a level together."""

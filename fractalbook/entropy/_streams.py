@@ -135,7 +135,9 @@ class Writer(_Stream):
     def _reserve(self, values: int) -> None:
         missing = self._position + _WIDEST * (values + 1) - len(self._stream)
         if missing > 0:
-            self._stream = np.concatenate([self._stream, np.zeros(missing, np.uint8)])
+            longer = np.zeros(2 * (len(self._stream) + missing), np.uint8)
+            longer[: self._position] = self._stream[: self._position]
+            self._stream = longer
 
     def _open_run(self, values: int) -> Ints:
         self._reserve(values)

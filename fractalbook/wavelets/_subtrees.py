@@ -86,7 +86,9 @@ def orient_subtrees(trees: Array, isometry: int, wavelet: str, span: int = 1) ->
     levels = [orient(level, isometry) for level in _layout(trees.shape[-1], span)]
     sources, signs = (table[isometry] for table in band_moves(wavelet))
     places = np.concatenate([level[sources].ravel() for level in levels])
-    return trees.take(places, axis=-1) * np.concatenate([np.repeat(signs, x[0].size) for x in levels])
+    return trees.take(places, axis=-1) * np.concatenate(
+        [np.repeat(signs, x[0].size) for x in levels]
+    )
 
 
 @cache

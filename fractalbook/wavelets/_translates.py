@@ -58,7 +58,9 @@ def shifted_subtrees(
 
 
 @inner
-def _gather(stack: Floats, which: Ints, corners: Ints, side: int, trees: Floats, start: int) -> None:
+def _gather(
+    stack: Floats, which: Ints, corners: Ints, side: int, trees: Floats, start: int
+) -> None:
     """Copy half of a square of each band into every domain's list, wrapping round the borders."""
     rows, columns = stack.shape[2:]
     for domain in range(len(corners)):

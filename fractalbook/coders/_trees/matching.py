@@ -13,7 +13,7 @@ from fractalbook.coders._subtree_code import MID_GREY
 from fractalbook.coders._trees.code import TreeCode
 from fractalbook.coders._trees.layout import Layout, Mode, Modes, batches, pool_members
 from fractalbook.coders._trees.scalars import Scalars
-from fractalbook.wavelets import dwt, shifted_subtrees, subtrees
+from fractalbook.wavelets import dwt, shifted_subtrees
 from fractalbook.wavelets._subtrees import band_moves, band_places, subtree_places, turning_back
 
 
@@ -56,7 +56,9 @@ class Matcher:
             part, ways = band_places(ranges.shape[1], band), np.flatnonzero(sources == band)
             turns = Turns(places[ways][:, part], signs[ways][:, part])
             words, steps, errors = best_gains(ranges, pool[:, part], layout.grid, turns)
-            fits.append((layout.turns * (words // len(ways)) + ways[words % len(ways)], steps, errors))
+            fits.append(
+                (layout.turns * (words // len(ways)) + ways[words % len(ways)], steps, errors)
+            )
         better = fits[-1][2].round(6) < fits[0][2].round(6)
         return Fits(*(np.where(better, b, a) for a, b in zip(fits[0], fits[-1], strict=True)))
 
@@ -76,7 +78,7 @@ class Matcher:
         """A code with its coefficients. If it diverges, its gains are halved until it does not."""
         while True:
             try:
-                return code, code.subtree_map.coefficients()
+                return code, code._build_map().coefficients()
             except FractalbookError:
                 code = replace(code, _steps=np.fix(code._steps / 2).astype(np.int64))
 

@@ -1,10 +1,12 @@
 """The directed search of section IV-C: each class of range has its own transformations."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from fractalbook._jit import kernel
+from fractalbook._jit import inner, summing
+from fractalbook._threads import spread
 from fractalbook._types import Array, Floats, Ints, Pixels
 from fractalbook.blocks import DomainPool, cut_blocks, orient
 from fractalbook.blocks._isometries import INVERSE
@@ -22,6 +24,7 @@ _SHADE, _MIDRANGE = int(BlockClass.SHADE), int(BlockClass.MIDRANGE)
 # A transformation is a row of whole numbers. KIND is a BlockClass, with both edges as one.
 KIND, ROW, COLUMN, SCALE, LEVEL, ISOMETRY = range(6)
 EDGE = 2
+_SHARE = 1024  # blocks that a thread takes at a time
 
 
 class _Analysis(NamedTuple):
@@ -63,21 +66,33 @@ def best_transformations(plane: Pixels, size: int, address_bits: int, options: O
         corners = size * np.indices(grid.shape[:2]).reshape(2, -1).T
         first, counts = windows(corners, size, address_bits, plane.shape, options.subimage)
         domains = np.array(pool.blocks(plane), order="C").reshape(-1, size, size)
-        turned_back = np.stack([orient(ranges, inverse) for inverse in INVERSE], axis=1)
-        _search(
-            turned_back.reshape(len(ranges), 8, -1),
-            _analyse(ranges, 0, options.edge),
-            domains.reshape(len(domains), -1),
-            _analyse(domains, options.shade, options.edge),
-            np.hstack([first // SHIFT, counts]),
-            pool.grid[1],
-            (np.array(SCALES), SHIFTS.low, SHIFTS.step, 2**SHIFTS.bits - 1),
-            best,
-        )
+        analyse = partial(_analyse, shade=options.shade, edge=options.edge)
+        analysed = spread(analyse, [domains[part] for part in _shares(len(domains))])
+        theirs = _Analysis(*map(np.concatenate, zip(*analysed, strict=True)))
+        spans = np.hstack([first // SHIFT, counts])
+
+        def search(part: slice) -> None:
+            turned_back = np.stack([orient(ranges[part], inverse) for inverse in INVERSE], axis=1)
+            _search(
+                np.ascontiguousarray(turned_back.reshape(len(turned_back), 8, -1)),
+                _analyse(ranges[part], 0, options.edge),
+                domains.reshape(len(domains), -1),
+                theirs,
+                spans[part],
+                pool.grid[1],
+                (np.array(SCALES), SHIFTS.low, SHIFTS.step, 2**SHIFTS.bits - 1),
+                best[part],
+            )
+
+        spread(search, _shares(len(ranges)))
     return best
 
 
-@kernel
+def _shares(count: int) -> list[slice]:
+    return [slice(first, first + _SHARE) for first in range(0, count, _SHARE)]
+
+
+@inner
 def _search(
     ranges: Floats,
     r: _Analysis,
@@ -118,10 +133,12 @@ def _search(
                         error += pixels * bias**2
                         if error < least:
                             least = error
-                            best[i] = (EDGE if edge else _MIDRANGE, row, column, k, level, isometry)
+                            found = (EDGE if edge else _MIDRANGE, row, column, k, level, isometry)
+                            for field in range(6):
+                                best[i, field] = found[field]
 
 
-@kernel
+@inner
 def _nearest(values: Floats, wanted: float) -> int:
     nearest = 0
     for index in range(1, len(values)):
@@ -130,7 +147,7 @@ def _nearest(values: Floats, wanted: float) -> int:
     return nearest
 
 
-@kernel
+@summing
 def _best_turn(turns: Floats, domain: Floats, isometries: int) -> tuple[float, int]:
     """Scales are positive, so the isometry with the largest inner product has the least error."""
     largest, best = -np.inf, 0

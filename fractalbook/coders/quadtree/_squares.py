@@ -18,7 +18,7 @@ class Squares:
         self._plane, self._tree, self._options = plane, tree, options
         self._matched = np.zeros(len(tree), bool)
         self.flat, self.best = (
-            Matches(*np.zeros((4, len(tree)), np.int64), np.zeros(len(tree))) for _ in range(2)
+            flat_matches(np.zeros((len(tree), 1, 1)), options._quantiser) for _ in range(2)
         )
         for _, nodes, ranges in self._groups(np.arange(len(tree))):
             found = flat_matches(ranges, options._quantiser)
@@ -43,7 +43,7 @@ class Squares:
         kinds = np.ravel_multi_index((tree.levels[nodes], height, width), (8, 65, 65))
         for kind in np.flatnonzero(np.bincount(kinds)):
             level, *extent = np.unravel_index(kind, (8, 65, 65))
-            windows = np.lib.stride_tricks.sliding_window_view(self._plane, tuple(extent))
+            windows = np.lib.stride_tricks.sliding_window_view(self._plane, tuple(map(int, extent)))
             chosen = kinds == kind
             yield int(tree.sizes[level]), nodes[chosen], windows[top[chosen], left[chosen]]
 

@@ -6,13 +6,12 @@ import numpy as np
 
 from fractalbook._images import cut_blocks, pad, shrink
 from fractalbook._jit import inner
+from fractalbook._lanes import LANES, as_lanes
 from fractalbook._products import GROUP, any_above, most_removed, scan
 from fractalbook._types import Array, Floats, Ints, Pixels, Shape
 from fractalbook.blocks import orient
 from fractalbook.blocks._torus import periods
 from fractalbook.coders._luminance import FISHER
-
-_LANES = 32  # rows are padded to a multiple of this, so that a product is whole vector operations
 
 
 def atom_grid(shape: Shape, atom: int) -> Ints:
@@ -33,9 +32,10 @@ def addressing(shape: Shape, atom: int, every_position: bool) -> tuple[Shape, in
 class Atoms(NamedTuple):
     """The atoms, and every square of the shrunken picture that a map can lay over one."""
 
+    length: int  # of a row of `pixels` or `words`, which are stored end to end
     pixels: Array  # a row for each atom, with zeros where the picture's border crops it
-    crops: Ints  # which of the few cropped shapes it has
-    places: Ints  # its row and column on the grid of shifts, in the plain and the transposed plane
+    crops: Array  # which of the few cropped shapes it has
+    places: Array  # its row and column on the grid of shifts, in the plain and the transposed plane
     words: Array  # a row of sums of four pixels for each isometry, row and column of that grid
     word_sums: Array  # by crop and word: the sum, and the sum of squares
     grids: Ints  # for each isometry: the grid's rows and columns, and whether it is transposed
@@ -56,25 +56,31 @@ def describe(plane: Pixels, atom: int) -> Atoms:
     last, values = boxes[-1, 2:], codebook.reshape(-1, atom, atom).astype(np.int32)
     seen = [values[:, :height, :width] for height in (atom, last[0]) for width in (atom, last[1])]
     sums = [(np.einsum("wij->w", part), np.einsum("wij,wij->w", part, part)) for part in seen]
-    grids, padding = periods(period) // step, ((0, 0), (0, -(atom**2) % _LANES))
+    grids = periods(period) // step
     return Atoms(
-        np.pad(blocks.reshape(-1, atom**2).astype(np.int16), padding),
-        crops,
-        np.stack([boxes[:, :2] // step % grids[isometry] for isometry in (0, 3)], axis=1),
-        np.pad(codebook, padding),
-        np.ascontiguousarray(np.moveaxis(sums, 1, 2)),
+        atom**2 + -(atom**2) % LANES,
+        as_lanes(blocks.reshape(-1, atom**2)).ravel(),
+        crops.astype(np.uint8),
+        np.stack([boxes[:, :2] // step % grids[isometry] for isometry in (0, 3)], 1).astype(
+            np.int32
+        ),
+        as_lanes(codebook).ravel(),
+        np.ascontiguousarray(np.moveaxis(np.array(sums), 1, 2)),
         np.column_stack([grids, np.isin(range(8), (3, 4, 5, 7))]),
     )
 
 
-def first_domains(plane: Pixels, atoms: Atoms, atom: int, count: int, epsilon: float | None) -> Ints:
+def first_domains(
+    plane: Pixels, atoms: Atoms, atom: int, count: int, epsilon: float | None
+) -> Ints:
     """For each atom, the isometry and the shift, in steps, of its best domains.
 
     With an `epsilon` they are approximate nearest neighbours from a kd-tree, as in the paper.
     Without, every pair is compared by a matrix product.
     """
     ranges = cut_blocks(pad(plane, atom), atom).reshape(-1, atom**2).astype(np.float32)
-    codebook, count = atoms.words[:, : atom**2], min(count, len(atoms.words))
+    codebook = atoms.words.reshape(-1, atoms.length)[:, : atom**2]
+    count = min(count, len(codebook))
     chosen = (
         _exact(ranges, codebook, count)
         if epsilon is None
@@ -120,7 +126,9 @@ def _exact(ranges: Array, codebook: Array, count: int) -> Ints:
     kept = np.zeros(chosen.shape, np.float32)
 
     def reduce(products: Array, r: slice, d: slice) -> None:
-        _keep_best(products, rests[r], (means[d], inverses[d], reaches[d]), d.start, kept[r], chosen[r])
+        _keep_best(
+            products, rests[r], (means[d], inverses[d], reaches[d]), d.start, kept[r], chosen[r]
+        )
 
     scan(len(ranges), centred.__getitem__, words, reduce)
     return chosen

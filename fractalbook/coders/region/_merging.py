@@ -54,9 +54,7 @@ def merge_greedily(scene: Scene, nodes: Nodes) -> tuple[Ints, int, int]:
 
 
 @inner
-def _random_pair(
-    scene: Scene, nodes: Nodes, owners: Ints, state: int
-) -> tuple[int, int, int]:
+def _random_pair(scene: Scene, nodes: Nodes, owners: Ints, state: int) -> tuple[int, int, int]:
     """Two neighbouring ranges, every pair being as likely; and the generator's new state.
 
     A random side of an atom favours pairs with long borders, so it is kept only once in as many
@@ -81,11 +79,17 @@ def _random_pair(
 def evolve(scene: Scene, nodes: Nodes, population: int, offspring: int) -> Ints:
     """Merge at random, and keep the best codes. Returns each generation's best last node."""
     atoms, state = len(scene.neighbours), 1
-    codes = np.tile(np.arange(atoms), (population, 1)), np.zeros(population), np.full(population, -1)
+    codes = (
+        np.tile(np.arange(atoms), (population, 1)),
+        np.zeros(population),
+        np.full(population, -1),
+    )
     at_once = max(1, _TRIALS_AT_ONCE // (population * offspring))
     for first in range(0, atoms - 1, at_once):
         check_abandoned()
-        state = _breed(scene, nodes, codes, offspring, (first, min(first + at_once, atoms - 1)), state)
+        state = _breed(
+            scene, nodes, codes, offspring, (first, min(first + at_once, atoms - 1)), state
+        )
     return atoms + population * np.arange(atoms - 1)
 
 
@@ -101,7 +105,10 @@ def _breed(
     """Each code is the node that owns each atom, the total cost so far, and its last node."""
     owners, totals, lasts = codes
     population, atoms = owners.shape
-    pairs, scores = np.empty((population * offspring, 2), np.int64), np.empty(population * offspring)
+    pairs, scores = (
+        np.empty((population * offspring, 2), np.int64),
+        np.empty(population * offspring),
+    )
     for generation in range(generations[0], generations[1]):
         for trial in range(len(scores)):
             first, second, state = _random_pair(scene, nodes, owners[trial // offspring], state)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fractalbook._jit import inner, kernel
-from fractalbook._types import Floats, Ints
+from fractalbook._lanes import whole_product
+from fractalbook._types import Array, Floats, Ints
 from fractalbook.blocks._fit import fit, grid_of
 from fractalbook.coders._luminance import FISHER
 from fractalbook.coders.region._atoms import Atoms
@@ -40,7 +41,7 @@ class Nodes(NamedTuple):
     own: Ints  # its pixels, their sum, and the sum of their squares
     # Its candidates, best first: isometry, steps down and across, and the sums of the domain,
     # of its squares and of range × domain.
-    maps: Ints
+    maps: Array
     luminance: Ints  # the best candidate's scale and offset indices
     errors: Floats
     costs: Floats  # what its merge was ranked by
@@ -71,19 +72,28 @@ def list_atoms(parts: Ints, node: int, out: Ints) -> int:
 @inner
 def _extend(atoms: Atoms, members: Ints, candidate: Ints) -> None:
     """Add some atoms to a candidate's sums."""
-    isometry = candidate[0]
-    rows, columns, transposed = atoms.grids[isometry, 0], atoms.grids[isometry, 1], atoms.grids[isometry, 2]
-    for atom in members:
-        row = atoms.places[atom, transposed, 0] + candidate[1]
-        column = atoms.places[atom, transposed, 1] + candidate[2]
+    isometry, down, across = candidate[0], candidate[1], candidate[2]
+    rows, columns, transposed = atoms.grids[isometry]
+    length, total, squares, products = atoms.length, 0, 0, 0
+    for member in members:
+        atom = np.uint64(member)
+        row, column = (
+            atoms.places[atom, transposed, 0] + down,
+            atoms.places[atom, transposed, 1] + across,
+        )
         row, column = row - rows * (row >= rows), column - columns * (column >= columns)
-        word, product = (isometry * rows + row) * columns + column, np.int32(0)
-        pixels, samples = atoms.pixels[atom], atoms.words[word]
-        for k in range(len(pixels)):
-            product = np.int32(product + np.int32(pixels[k]) * np.int32(samples[k]))
-        candidate[3] += atoms.word_sums[atoms.crops[atom], word, 0]
-        candidate[4] += atoms.word_sums[atoms.crops[atom], word, 1]
-        candidate[5] += product
+        word, crop = (
+            np.uint64((isometry * rows + row) * columns + column),
+            np.uint64(atoms.crops[atom]),
+        )
+        total += atoms.word_sums[crop, word, 0]
+        squares += atoms.word_sums[crop, word, 1]
+        products += whole_product(
+            atoms.pixels, member * length, atoms.words, int(word) * length, length
+        )
+    candidate[3] += total
+    candidate[4] += squares
+    candidate[5] += products
 
 
 @inner
@@ -96,8 +106,10 @@ def _fit(own: tuple[int, int, int], candidate: Ints) -> tuple[float, int, int]:
 
 
 @inner
-def _keep_best(scene: Scene, nodes: Nodes, node: int, own: tuple[int, int, int], count: int) -> None:
-    """Give a node the best of the candidates in the pool, in order; the worst may repeat."""
+def _keep_best(
+    scene: Scene, nodes: Nodes, node: int, own: tuple[int, int, int], count: int
+) -> None:
+    """Give a node the best of the candidates in the pool, in order."""
     errors, best = scene.errors, 0
     for place in range(nodes.maps.shape[1]):
         for k in range(count):
@@ -124,11 +136,35 @@ def start(scene: Scene, nodes: Nodes, first_maps: Ints) -> None:
 
 
 @inner
-def _find(maps: Ints, wanted: Ints) -> int:
-    for k in range(len(maps)):
-        if maps[k, 1] == wanted[1] and maps[k, 2] == wanted[2] and maps[k, 0] == wanted[0]:
-            return k
-    return -1
+def _key(candidate: Ints) -> int:
+    return (candidate[0] << 32) + (candidate[1] << 16) + candidate[2]
+
+
+@inner
+def _pool(scene: Scene, ours: Ints, theirs: Ints, ones: Ints, others: Ints) -> int:
+    """Pool two nodes' candidates, each with its sums over the atoms of both, and count them."""
+    pool, count = scene.pool, len(ours)
+    for k in range(count):
+        for column in range(6):
+            pool[k, column] = ours[k, column]
+    done = 0  # a bit for each of our candidates that the other node has too, sums and all
+    for j in range(len(theirs)):
+        key, twins = _key(theirs[j]), 0
+        for k in range(len(ours)):
+            twins |= int(_key(ours[k]) == key) << k
+        for k in range(len(ours) if twins else 0):
+            for column in range(3, 6 if (twins & ~done) >> k & 1 else 0):
+                pool[k, column] += theirs[j, column]
+        done |= twins
+        if not twins:
+            for column in range(6):
+                pool[count, column] = theirs[j, column]
+            _extend(scene.atoms, ones, pool[count])
+            count += 1
+    for k in range(len(ours)):
+        if not done >> k & 1:
+            _extend(scene.atoms, others, pool[k])
+    return count
 
 
 @inner
@@ -140,20 +176,16 @@ def merge(scene: Scene, nodes: Nodes, first: int, second: int, node: int) -> tup
     ones = scene.lists[0, : list_atoms(nodes.parts, first, scene.lists[0])]
     others = scene.lists[1, : list_atoms(nodes.parts, second, scene.lists[1])]
     a, b = nodes.own[first], nodes.own[second]
-    own, count, least = (a[0] + b[0], a[1] + b[1], a[2] + b[2]), 0, np.inf
-    for owner, partner, members in ((first, second, others), (second, first, ones)):
-        for candidate in nodes.maps[owner]:
-            if _find(scene.pool[:count], candidate) >= 0:
-                continue
-            pooled, shared = scene.pool[count], _find(nodes.maps[partner], candidate)
-            for column in range(6):
-                known = shared >= 0 and column >= 3  # the partner has its own sums for this map
-                pooled[column] = candidate[column] + known * nodes.maps[partner, max(shared, 0), column]
-            if shared < 0:
-                _extend(scene.atoms, members, pooled)
-            scene.errors[count] = _fit(own, pooled)[0]
-            least, count = min(least, scene.errors[count]), count + 1
-    rise, saved, marks = least - nodes.errors[first] - nodes.errors[second], RANGE_BITS, scene.lists[2]
+    own, least = (a[0] + b[0], a[1] + b[1], a[2] + b[2]), np.inf
+    count = _pool(scene, nodes.maps[first], nodes.maps[second], ones, others)
+    for k in range(count):
+        scene.errors[k] = _fit(own, scene.pool[k])[0]
+        least = min(least, scene.errors[k])
+    rise, saved, marks = (
+        least - nodes.errors[first] - nodes.errors[second],
+        RANGE_BITS,
+        scene.lists[2],
+    )
     if scene.border_bits:
         for atom in ones:
             marks[atom] = 1

@@ -23,6 +23,7 @@ from fractalbook.coders.region._edges import in_order
 from fractalbook.coders.region._options import USUAL_ATOM, Options
 
 _DEFAULTS = Options()
+_NEGLIGIBLE = 1e-3  # undoing a merge that cost no more than this buys nothing
 _BITS_PER_MERGE = 32  # roughly, with its share of the partition
 
 
@@ -47,7 +48,8 @@ def _merge_all(plane: Pixels, options: Options) -> _Run:
         atoms, np.column_stack(neighbours), options.border_bits, *scratch, np.zeros(2 * candidates)
     )
     lineages = options.population if options.merging == "evolutionary" else 1
-    nodes, grey = _nodes.empty_nodes(count * (1 + lineages), candidates), atoms.pixels.astype(int)
+    nodes = _nodes.empty_nodes(count * (1 + lineages), candidates)
+    grey = atoms.pixels.reshape(count, -1).astype(np.int64)
     areas = boxes[..., 2:].prod(axis=2).ravel()
     nodes.own[:count] = np.column_stack([areas, grey.sum(axis=1), np.sum(grey**2, axis=1)])
     _nodes.start(scene, nodes, first)
@@ -58,6 +60,8 @@ def _merge_all(plane: Pixels, options: Options) -> _Run:
 
 class Search(_base.Search[RegionCode]):
     """The whole merge sequence, from the uniform partition down to a single range."""
+
+    _worth_refinishing = 0.997  # only the few new ranges would need a full search
 
     def __init__(self, picture: ArrayLike, options: Options = _DEFAULTS) -> None:
         Options._expect(options)
@@ -101,7 +105,7 @@ class Search(_base.Search[RegionCode]):
         scene, nodes = self._rerun[:2]
         sides = np.column_stack([labels.repeat(2), labels[scene.neighbours[:, :2].ravel()]])
         pairs = np.unique(np.sort(sides[sides[:, 0] != sides[:, 1]]), axis=0)
-        rises = [_nodes.merge(scene, nodes, *pair, _nodes.TRIAL)[0] for pair in owners[pairs]]
+        rises = [_nodes.merge(scene, nodes, a, b, _nodes.TRIAL)[0] for a, b in owners[pairs]]
         return pairs, np.array(rises)
 
     def _owners(self, count: int) -> Ints:
@@ -144,5 +148,6 @@ class Search(_base.Search[RegionCode]):
 
     def _refine(self, code: RegionCode, spare_bits: float) -> RegionCode | None:
         count = len(code._maps.rows)
-        more = min(count + round(spare_bits / _BITS_PER_MERGE), self.atoms)
+        useful = int(np.count_nonzero(self._costs > _NEGLIGIBLE)) + 1
+        more = min(count + round(spare_bits / _BITS_PER_MERGE), useful)
         return self._stage(more) if more > count else None

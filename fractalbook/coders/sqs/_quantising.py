@@ -54,8 +54,8 @@ def _best_step(
         bits, prices, counts = np.zeros(_LENGTHS), np.zeros(_LENGTHS), np.zeros(_LENGTHS)
         for lesson in range(3):  # at first an index costs only its sign and its lower bits
             for length in range(_LENGTHS):
-                bits[length] = length - (np.log2(counts[length] / counts.sum()) if lesson else 0)
-            for length in range(_LENGTHS):
+                share = counts[length] / (zeros + count + 1) if lesson else 1.0
+                bits[length] = length - np.log2(share)
                 prices[length], counts[length] = slope * bits[length], 0.5 ** (length + 1)
             counts[0] += zeros
             cost = extras[trial] + zeros * prices[0]
@@ -72,15 +72,18 @@ def _best_step(
 def _round_band(band: Floats, step: float, prices: Floats, indices: Ints, costs: Floats) -> None:
     for y in range(band.shape[0]):
         for x in range(band.shape[1]):
-            index, _, costs[y, x] = _choose(abs(band[y, x]), step, prices)
-            indices[y, x] = -index if band[y, x] < 0 else index
+            value = band[y, x]
+            costs[y, x] = value * value + prices[0]
+            if 2 * abs(value) >= step:  # the others stay zero
+                index, _, costs[y, x] = _choose(abs(value), step, prices)
+                indices[y, x] = -index if value < 0 else index
 
 
 @inner
 def _choose(size: float, step: float, prices: Floats) -> tuple[int, int, float]:
     """Round down or up, whichever costs less: the index, its length in bits, and that cost."""
     best, best_length, least = 0, 0, size * size + prices[0]
-    nearest = int(size / step + 0.5) if 2 * size >= step else 0
+    nearest = int(size / step + 0.5)
     for index in range(max(nearest - 1, 1), nearest + 1):
         length = 1
         while index >> length:

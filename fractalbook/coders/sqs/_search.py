@@ -52,12 +52,18 @@ class Search(_base.Search[TreeCode]):
 
     def code(self, coarseness: float | None = None) -> TreeCode:
         """The code with the least error + slope × bits that the rounds come across."""
-        slope = max(self._slope if coarseness is None else coarseness, _FINEST_SLOPE)
+        return self._alternate(self._slope if coarseness is None else coarseness, self._rounds)
+
+    def _sketch(self, coarseness: float) -> TreeCode:
+        return self._alternate(coarseness, rounds=1)
+
+    def _alternate(self, slope: float, rounds: int) -> TreeCode:
+        slope = max(slope, _FINEST_SLOPE)
         matcher, layout = self._matcher, self._matcher.layout
         sent = np.ones(matcher.coefficients.shape, bool)
         modes: Modes = {}
-        decoded, results = None, []
-        for _ in range(self._rounds):
+        decoded, results = None, list[tuple[float, TreeCode]]()
+        for _ in range(rounds):
             scalars, costs = quantise(matcher.coefficients, layout.levels, sent, slope)
             source = scalars.values() if decoded is None else decoded
             modes = self._prune(costs, source, scalars.indices * sent, modes, slope)
@@ -65,6 +71,8 @@ class Search(_base.Search[TreeCode]):
             scalars = replace(scalars, indices=scalars.indices * sent)
             source = np.where(sent, scalars.values(), source)
             code, decoded = matcher.decoded(matcher.code(modes, scalars, source))
+            if results and code._bytes == results[-1][1]._bytes:
+                break  # every later round would be the same again
             results.append((matcher.error(decoded) + slope * sum(code.bits.values()), code))
         return min(results, key=lambda result: result[0])[1]
 

@@ -15,7 +15,7 @@ _INDEX_BITS, _FLAG_BITS, _TERM_BITS = 5, 4, 36  # roughly: an index, four zerotr
 def top_up(matcher: Matcher, code: TreeCode, spare_bits: float) -> TreeCode | None:
     """Round some coefficients to their nearest index, and open some subtrees by one level."""
     layout, scalars, original = code._layout, code._scalars, matcher.coefficients
-    decoded, shape = code.subtree_map.coefficients(), scalars.indices.shape
+    decoded, shape = matcher.decoded(code)[1], scalars.indices.shape
     exact = Scalars.nearest(original, scalars.step_codes)
     nearest = exact.indices
     saved = ((decoded - original) ** 2 - (exact.values() - original) ** 2).round(6)

@@ -1,8 +1,7 @@
-"""The `fractalbook` command. Each command imports what it needs, so `--help` is immediate."""
+"""The commands that work on one file."""
 
 import json
 import os
-import sys
 import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -16,13 +15,7 @@ from fractalbook._errors import FractalbookError
 from fractalbook._files import check_writable, open_file, quoted, write_file
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(fb.__version__, prog_name="fractalbook")
-def commands() -> None:
-    """Fractal image compression: pictures to .fbk files and back."""
-
-
-@commands.command()
+@click.command()
 @click.argument("source", metavar="IN")
 @click.argument("target", metavar="OUT.fbk")
 @click.option("--coder", metavar="NAME", help="A name from `fractalbook coders`.")
@@ -57,7 +50,7 @@ def encode(
     click.echo(facts, err=not os.path.isfile(target))  # keep a piped file clean
 
 
-@commands.command()
+@click.command()
 @click.argument("source", metavar="IN.fbk")
 @click.argument("target", metavar="OUT.png")
 @click.option("--zoom", default="1", metavar="Z", help="1/4, 1/2, 1, 2 or 4 times the size.")
@@ -75,7 +68,7 @@ def decode(source: str, target: str, zoom: str) -> None:
     fb.save_image(target, fb.decode(_read(source), zoom=factor))
 
 
-@commands.command()
+@click.command()
 @click.argument("source", metavar="IN.fbk")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def info(source: str, as_json: bool) -> None:
@@ -92,7 +85,7 @@ def info(source: str, as_json: bool) -> None:
         click.echo(f"{name:<14}{bits:>10} bits {bits / (8 * facts.bytes):7.1%}")
 
 
-@commands.command()
+@click.command()
 def coders() -> None:
     """List each coder, its paper and its options."""
     from fractalbook.coders._registry import CODERS, DEFAULT_CODER
@@ -146,23 +139,3 @@ def _read(source: str) -> bytes:
 
 def _rates(facts: "fb.FileInfo") -> str:
     return f"{facts.bytes} bytes, {facts.ratio:.1f}:1, {facts.bpp:.3f} bpp"
-
-
-def main(arguments: Sequence[str] | None = None) -> None:
-    """Run a command. Whatever is the user's to mend is reported in one line."""
-    try:
-        commands.main(arguments, prog_name="fractalbook", standalone_mode=False)
-    except click.exceptions.NoArgsIsHelpError as error:
-        click.echo(error.format_message(), err=True)
-        sys.exit(error.exit_code)
-    except click.ClickException as error:
-        _stop(error.format_message(), error.exit_code)
-    except click.Abort:
-        _stop("interrupted", 130)
-    except (FractalbookError, OSError) as error:
-        _stop(str(error), 1)
-
-
-def _stop(message: str, status: int) -> None:
-    click.echo(f"fractalbook: {' '.join(message.splitlines())}", err=True)
-    sys.exit(status)

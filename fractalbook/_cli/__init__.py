@@ -1,0 +1,47 @@
+"""The `fractalbook` command. Each command imports what it needs, so `--help` is immediate."""
+
+import atexit
+import gc
+import sys
+from collections.abc import Sequence
+
+import click
+
+import fractalbook as fb
+from fractalbook._cli import coding, measuring
+from fractalbook._errors import FractalbookError
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(fb.__version__, prog_name="fractalbook")
+def commands() -> None:
+    """Fractal image compression: pictures to .fbk files and back."""
+
+
+for _command in (coding.encode, coding.decode, coding.info, coding.coders, measuring.bench):
+    commands.add_command(_command)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. Whatever is the user's to mend is reported in one line."""
+    if (
+        arguments is None
+    ):  # the process is ours, and looking for cycles among numba's objects is slow
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
+    try:
+        commands.main(arguments, prog_name="fractalbook", standalone_mode=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+        sys.exit(error.exit_code)
+    except click.ClickException as error:
+        _stop(error.format_message(), error.exit_code)
+    except click.Abort:
+        _stop("interrupted", 130)
+    except (FractalbookError, OSError) as error:
+        _stop(str(error), 1)
+
+
+def _stop(message: str, status: int) -> None:
+    click.echo(f"fractalbook: {' '.join(message.splitlines())}", err=True)
+    sys.exit(status)

@@ -1,0 +1,1 @@
+"""Measuring the coders: against the clock, the papers and other codecs."""

@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/ready
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lint page lab clean
+.PHONY: book test lint page results lab clean
 
 # Always from clean: an incremental build misses changes to the package and can hide a failed cell.
 book: $(READY)
@@ -21,6 +21,10 @@ lint: $(READY)
 # Run one page and print its text output: make page PAGE=book/primer/bits.md
 page: $(READY)
 	$(BIN)/python -m fractalbook._publishing.run_page $(PAGE)
+
+# Measure the results page's data again: make results IMAGES=folder
+results: $(READY)
+	$(BIN)/fractalbook replicate "$(IMAGES)" --out book/reference/replication.json
 
 lab: $(READY)
 	$(BIN)/jupyter lab book --LabApp.default_url=/lab/tree/index.md?factory=Notebook

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractalbook._jit import inner, summing
+from fractalbook._jit import inner, lean_kernel
 from fractalbook._products import GROUP, any_above, largest_place, scan
 from fractalbook._types import Array, Floats, Ints
 
@@ -93,7 +93,7 @@ def best_gains(vectors: Array, codebook: Array, grid: GainGrid, turns: Turns | N
     return Fits(words, steps, np.maximum(energies - removed, 0))
 
 
-@inner
+@lean_kernel
 def _turn(vectors: Floats, turns: Turns, rows: Array) -> None:
     for row in range(len(rows)):
         for way in range(rows.shape[1]):
@@ -101,7 +101,7 @@ def _turn(vectors: Floats, turns: Turns, rows: Array) -> None:
                 rows[row, way, k] = turns.signs[way, k] * vectors[row, turns.places[way, k]]
 
 
-@summing
+@inner
 def _product(vector: Floats, places: Array, signs: Array, codeword: Floats) -> float:
     product = 0.0
     for k in range(len(codeword)):
@@ -119,7 +119,7 @@ def _to_gains(products: Array, squares: Array, inverses: Array, step: float, mos
         products[k] = gain * (along + along - gain * squares[k])
 
 
-@inner
+@lean_kernel
 def _improve(
     tile: tuple[Array, Array],
     ranges: tuple[Floats, Floats, Turns],

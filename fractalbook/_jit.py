@@ -1,58 +1,82 @@
-"""The one way in which loops are compiled."""
+"""The one way in which loops are compiled.
 
-import inspect
+Python calls kernels, and kernels call inner functions. Neither checks bounds, so the function that
+calls a kernel checks its arguments first.
+"""
+
 import threading
+import zlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar
 
-from numba import njit
+from numba import njit, types
 from numba.core import event
-from numba.extending import is_jitted
+from numba.core.registry import CPUDispatcher
 
 from fractalbook._progress import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_ALWAYS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_homeless: list[object] = []  # the kernels that have no folder to be kept in
+
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and keep the result on disk.
-
-    Kernels do not check bounds, so the function that calls one checks its arguments first.
-    """
+    """Compile on first use, and keep the result on disk."""
     return _compiled(function)
 
 
-def inner(function: Function) -> Function:
-    """A kernel for the innermost loops, which may neither make arrays nor return them.
+def lean_kernel(function: Function) -> Function:
+    """A kernel that neither makes arrays nor returns them.
 
     Numba then counts no references to arrays, which can cost more than the arithmetic.
     """
-    return _compiled(function, _nrt=False, forceinline=True)
+    return _compiled(function, _nrt=False)
+
+
+def inner(function: Function) -> Function:
+    """A part of some kernels, lean as above. Python would run it uncompiled."""
+    return _inner(function)
 
 
 def summing(function: Function) -> Function:
-    """An `inner` kernel whose floating-point sums may be regrouped, to be done many at a time."""
-    return _compiled(function, _nrt=False, fastmath={"reassoc", "contract", "nsz"})
+    """An inner function whose sums are exact in any order, and so may be done many at a time."""
+    return _inner(function, fastmath={"reassoc"})
 
 
-def _compiled(function: Function, **options: object) -> Function:
-    dispatcher = njit(nogil=True, error_model="numpy", **options)(function)
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return dispatcher
-    # Numba watches only a kernel's own file. Add those of the kernels that the file imports.
-    source, index = inspect.getfile(function), dispatcher._cache._cache_file
-    index._source_stamp = [index._source_stamp] + [
-        other._cache._cache_file._source_stamp
-        for other in function.__globals__.values()
-        if is_jitted(other) and _is_kept(other) and inspect.getfile(other.py_func) != source
-    ]
+class _Inner(CPUDispatcher):  # type: ignore[misc]
+    """Compiles quickly: with no way in from Python, and not afresh for each constant argument."""
+
+    def __call__(self, *arguments: object) -> object:
+        return self.py_func(*arguments)
+
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
+
+
+def _inner(function: Function, **options: object) -> Function:
+    dispatcher = njit(**_ALWAYS, **options, _nrt=False, no_cpython_wrapper=True)(function)
+    dispatcher.__class__ = _Inner
     return dispatcher
 
 
-def _is_kept(dispatcher: Any) -> bool:
-    return dispatcher.stats.cache_path is not None
+def _compiled(function: Function, **options: object) -> Function:
+    dispatcher = njit(**_ALWAYS, **options)(function)
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        _homeless.append(function)
+    else:  # numba watches only a kernel's own file, and would miss a change to an inner function
+        dispatcher._cache._cache_file._source_stamp = _checksum_of_loops()
+    return dispatcher
+
+
+@cache
+def _checksum_of_loops() -> int:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
+    return zlib.crc32(b"".join(text for text in sources if b"fractalbook._jit" in text))
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
@@ -61,13 +85,12 @@ class _Notice(event.Listener):  # type: ignore[misc]
     _said = threading.Lock()
 
     def on_start(self, started: Any) -> None:
-        dispatcher = started.data["dispatcher"]
-        ours = str(dispatcher.py_func.__module__).startswith("fractalbook.")
+        ours = str(started.data["dispatcher"].py_func.__module__).startswith("fractalbook.")
         if ours and self._said.acquire(blocking=False):
             announce(
-                "compiling for this machine, which is needed only once"
-                if _is_kept(dispatcher)
-                else "compiling; set NUMBA_CACHE_DIR to a writable folder to keep the result"
+                "compiling; set NUMBA_CACHE_DIR to a writable folder to keep the result"
+                if _homeless
+                else "compiling for this machine, which is needed only once"
             )
 
     def on_end(self, ended: Any) -> None:

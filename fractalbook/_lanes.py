@@ -1,16 +1,17 @@
-"""Inner products of short rows of whole numbers, 32 entries to an instruction.
+"""Short rows, multiplied or copied in one instruction.
 
 The compiler turns long loops into vector instructions, but leaves those of a few dozen steps as
-they are. Atoms and small blocks are just that long, so their one operation is spelt out here.
+they are. Atoms and small blocks are just that long, so three operations are spelt out here.
 """
 
 import math
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import get_or_insert_function
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from fractalbook._jit import inner
@@ -18,6 +19,8 @@ from fractalbook._types import Array
 
 LANES = 32
 """Rows are padded with zeros to a multiple of this."""
+RUN = 8
+"""Floats are copied and summed in runs of so many."""
 _LONG = 4096  # entries, each product being under 2 ** 18, whose sum fits in 31 bits
 
 
@@ -30,6 +33,12 @@ def as_lanes(rows: Array) -> Array:
     return padded
 
 
+def _pointer(context: Any, builder: Any, signature: Any, arguments: Any, at: int, kind: Any) -> Any:
+    """To a vector in the array that is one argument, at the index that is the next."""
+    data = context.make_array(signature.args[at])(context, builder, arguments[at]).data
+    return builder.bitcast(builder.gep(data, [arguments[at + 1]]), kind.as_pointer())
+
+
 @intrinsic  # type: ignore[untyped-decorator]
 def _one_product(_: Any, ours: Any, first: Any, theirs: Any, second: Any) -> Any:
     """``sum(ours[first:][:32] * theirs[second:][:32])``, for contiguous arrays of int16."""
@@ -37,12 +46,13 @@ def _one_product(_: Any, ours: Any, first: Any, theirs: Any, second: Any) -> Any
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         def load(at: int) -> Any:
-            data = context.make_array(signature.args[at])(context, builder, arguments[at]).data
-            start = builder.bitcast(builder.gep(data, [arguments[at + 1]]), narrow.as_pointer())
+            start = _pointer(context, builder, signature, arguments, at, narrow)
             return builder.sext(builder.load(start, align=2, typ=narrow), wide)
 
         kind = ir.FunctionType(ir.IntType(32), [wide])
-        add_up = get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.add.v{LANES}i32")
+        add_up = cgutils.get_or_insert_function(
+            builder.module, kind, f"llvm.vector.reduce.add.v{LANES}i32"
+        )
         return builder.call(add_up, [builder.mul(load(0), load(2))])
 
     if all(x.dtype == types.int16 and x.layout == "C" for x in (ours, theirs)):
@@ -64,3 +74,60 @@ def whole_product(ours: Array, first: int, theirs: Array, second: int, length: i
             part = np.int32(part + np.int32(a[k]) * np.int32(b[k]))
         total += int(part)
     return total
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def copy_run(_: Any, source: Any, first: Any, target: Any, second: Any) -> Any:
+    """``target[second:][:8] = source[first:][:8]``, for contiguous arrays of float32."""
+    run = ir.VectorType(ir.FloatType(), RUN)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        here, there = (_pointer(context, builder, signature, arguments, at, run) for at in (0, 2))
+        builder.store(builder.load(here, align=4, typ=run), there, align=4)
+        return context.get_dummy_value()
+
+    if all(x.dtype == types.float32 and x.layout == "C" for x in (source, target)):
+        return types.void(source, types.int64, target, types.int64), generate
+    return None
+
+
+def sums_of_products(*products: tuple[int, ...]) -> Any:
+    """A function of (count of runs, tuple of float32 arrays), for kernels, that gives some sums.
+
+    Each product lists the arrays that it multiplies. The order of adding is fixed here and not
+    left to the compiler, so the sums come out the same in every process.
+    """
+    run, double = ir.VectorType(ir.FloatType(), RUN), ir.DoubleType()
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        arrays = zip(signature.args[1], cgutils.unpack_tuple(builder, arguments[1]), strict=True)
+        starts = [
+            builder.bitcast(context.make_array(kind)(context, builder, x).data, run.as_pointer())
+            for kind, x in arrays
+        ]
+        totals = [cgutils.alloca_once_value(builder, run([0.0] * RUN)) for _ in products]
+        with cgutils.for_range(builder, arguments[0]) as loop:
+            runs = [builder.load(builder.gep(x, [loop.index]), align=4, typ=run) for x in starts]
+            for total, factors in zip(totals, products, strict=True):
+                product = reduce(builder.fmul, (runs[factor] for factor in factors))
+                builder.store(builder.fadd(builder.load(total), product), total)
+        sums = [
+            reduce(
+                builder.fadd,
+                (
+                    builder.extract_element(builder.load(total), ir.IntType(32)(k))
+                    for k in range(RUN)
+                ),
+            )
+            for total in totals
+        ]
+        return context.make_tuple(
+            builder, signature.return_type, [builder.fpext(x, double) for x in sums]
+        )
+
+    def typed(_: Any, count: Any, arrays: Any) -> Any:
+        if all(x.dtype == types.float32 and x.layout == "C" for x in arrays):
+            return types.UniTuple(types.float64, len(products))(types.int64, arrays), generate
+        return None
+
+    return intrinsic(typed)

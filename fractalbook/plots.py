@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from fractalbook._types import Floats, Ints, Pixels, Shape
 from fractalbook.blocks import BlockMap
+from fractalbook.coders.mosaic import MosaicCode
 from fractalbook.coders.sqs import Mode, TreeCode
 from fractalbook.wavelets._transform import low_band
 
@@ -76,7 +77,9 @@ def show(pictures: Mapping[str, ArrayLike], columns: int | None = None) -> list[
     return list(grid.flat[: len(arrays)])
 
 
-def draw_partition(axes: Axes, block_map: BlockMap, colour: str = _RANGE_COLOUR) -> None:
+def draw_partition(
+    axes: Axes, block_map: BlockMap | MosaicCode, colour: str = _RANGE_COLOUR
+) -> None:
     """Draw the borders between ranges over a picture from `show`."""
     labels = block_map.partition
     upright = np.argwhere(labels[:, 1:] != labels[:, :-1])[:, None, ::-1] + [(1, 0), (1, 1)]
@@ -167,8 +170,10 @@ def rate_distortion(
     axes = axes or plt.subplots()[1]
     for index, (name, points) in enumerate(curves.items()):
         rates, qualities = zip(*sorted(points), strict=True)
-        axes.plot(rates, qualities, marker=_MARKERS[index % len(_MARKERS)], ms=4, label=name)
+        lap, colour = divmod(index, len(COLOURS))
+        style = {"marker": _MARKERS[index % len(_MARKERS)], "ls": ("-", "--", ":")[lap % 3]}
+        axes.plot(rates, qualities, color=COLOURS[colour], ms=4, label=name, **style)  # type: ignore[arg-type]
     axes.set(xlabel="rate (bits per pixel)", ylabel="PSNR (dB)")
     axes.grid(alpha=0.25)
-    axes.legend()
+    axes.legend(**({"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(curves) > 7 else {}))
     return axes

@@ -18,7 +18,9 @@ def commands() -> None:
     """Fractal image compression: pictures to .fbk files and back."""
 
 
-for _command in (coding.encode, coding.decode, coding.info, coding.coders, measuring.bench):
+for _command in (coding.encode, coding.decode, coding.info, coding.coders):
+    commands.add_command(_command)
+for _command in (measuring.compare, measuring.replicate, measuring.bench):
     commands.add_command(_command)
 
 

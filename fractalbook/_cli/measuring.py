@@ -1,14 +1,30 @@
 """The commands that measure the coders."""
 
 import json
+import math
+import os
+import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import click
 
 import fractalbook as fb
 from fractalbook._cli.tables import table
+from fractalbook._errors import FractalbookError, unknown
+from fractalbook._files import check_writable, open_file, quoted, write_file
 
+_RATIOS = (16.0, 32.0, 64.0, 128.0)
+_SUMMARY = {
+    "codec": ("codec", ""),
+    "bd_rate_percent": ("BD-rate %", "+.1f"),
+    "pictures": ("pictures", "d"),
+}
+_SUMMARY |= {"encode_seconds": ("encode s", ".2f"), "decode_seconds": ("decode s", ".3f")}
+_REPLICATION = {"picture": ("picture", ""), "codec": ("codec", ""), "bytes": ("bytes", "d")}
+_REPLICATION |= {"psnr": ("dB", ".2f"), "gain": ("gain", "+.2f"), "against": ("against", "g")}
+_REPLICATION |= {"source": ("source", ""), "arguments": ("arguments", "")}
 _CASE = {"coder": ("coder", ""), "arguments": ("arguments", "")}
 _BENCH_TABLES = {
     "coders": (
@@ -63,3 +79,114 @@ def bench(as_json: bool, names: Sequence[str], image: str | None, full: bool) ->
     for key, (title, columns) in _BENCH_TABLES.items():
         if key in report:
             click.echo(f"\n{title}\n{table(report[key], columns)}")
+
+
+_jobs_option = click.option(
+    "--jobs", type=click.IntRange(1), metavar="N", help="Processes; one for each core by default."
+)
+
+
+@click.command()
+@click.argument("sources", metavar="IMAGE...", nargs=-1, required=True)
+@click.option("--out", required=True, metavar="DIR", help="Where the tables and plots go.")
+@click.option(
+    "--coder", "names", multiple=True, metavar="NAME", help="Only this coder; repeatable."
+)
+@click.option(
+    "--baseline",
+    "rivals",
+    multiple=True,
+    metavar="NAME",
+    help="Only this one of jpeg, jpeg2000, webp and avif; repeatable.",
+)
+@click.option(
+    "--ratio",
+    "ratios",
+    type=float,
+    multiple=True,
+    metavar="R",
+    help="In place of 16, 32, 64 and 128; repeatable.",
+)
+@_jobs_option
+@click.option("--scheduler", metavar="ADDRESS", help="Hand the work to this Dask cluster.")
+def compare(
+    sources: Sequence[str],
+    out: str,
+    names: Sequence[str],
+    rivals: Sequence[str],
+    ratios: Sequence[float],
+    jobs: int | None,
+    scheduler: str | None,
+) -> None:
+    """Measure the coders beside JPEG, JPEG 2000, WebP and AVIF, on pictures or folders of them.
+
+    Run the same command again to resume after an interruption.
+    """
+    from fractalbook._cli import reports
+    from fractalbook.coders._registry import CODERS, coder_named
+    from fractalbook.evaluation import BASELINES, _comparison
+
+    for rival in set(rivals) - set(BASELINES):
+        raise unknown("baseline", rival, BASELINES)
+    for ratio in ratios:
+        if not 0 < ratio < math.inf:
+            raise FractalbookError(f"ratio must be a positive number, not {ratio}")
+    rivals = rivals or BASELINES
+    codecs = list(dict.fromkeys([*(coder_named(name).name for name in names or CODERS), *rivals]))
+    reference = "jpeg2000" if "jpeg2000" in rivals else rivals[0]
+    pictures = _comparison.find_pictures(sources, Path(out))
+    comparison = _comparison.compare(
+        pictures, codecs, sorted(set(ratios or _RATIOS)), reports.claim(Path(out)), jobs, scheduler
+    )
+    if comparison.rows:
+        reports.write_reports(Path(out), comparison, reference)
+        click.echo(table(reports.summary(comparison, reference), _SUMMARY))
+        missed = sum(row["bytes"] is None for row in comparison.rows)
+        click.echo(
+            f"\nBD-rate is against {reference}; lower is better. {len(comparison.rows)} rows are in "
+            f"{quoted(Path(out, 'results.csv'))}: {comparison.resumed} from an earlier run, "
+            f"{missed} out of their codec's reach."
+        )
+    for reason in comparison.unreadable.values():
+        click.echo(f"fractalbook: {reason}", err=True)
+    if comparison.unreadable:
+        sys.exit(1)
+
+
+@click.command()
+@click.argument("folder", metavar="DIR")
+@click.option(
+    "--out",
+    default="replication.json",
+    metavar="FILE",
+    show_default=True,
+    help="Where the data goes.",
+)
+@click.option("--papers-only", is_flag=True, help="Leave out the slow comparison of mosaic.")
+@_jobs_option
+def replicate(folder: str, out: str, papers_only: bool, jobs: int | None) -> None:
+    """Measure the papers' published figures again. DIR holds lena, boat, mandrill and peppers."""
+    from fractalbook.evaluation import _replication as replication
+    from fractalbook.evaluation._published import CHECKSUMS, TABLES
+
+    check_writable(out)
+    if os.path.isfile(out):
+        with open_file(out) as file:
+            if replication.KIND.encode() not in file.read(100):
+                raise FractalbookError(f"{quoted(out)} is not from replicate; choose another --out")
+    pictures = replication.classic_pictures(Path(folder)) | replication.free_pictures()
+    tables = {"papers": TABLES["papers"]} if papers_only else TABLES
+    report = replication.replicate(pictures, tables, jobs)
+    write_file(out, f"{json.dumps(report, indent=1)}\n".encode())
+    for name in tables:
+        click.echo(f"{table(report[name], _REPLICATION)}\n")
+    for name, facts in report["pictures"].items():
+        same = facts["sha256"].startswith(CHECKSUMS.get(name, ""))
+        click.echo(
+            f"{name:9} {facts['sha256'][:12]}{'' if same else ' (not the version in the book)'}"
+        )
+    missing = {trial.picture for trials in tables.values() for trial in trials} - set(pictures)
+    if missing:
+        raise FractalbookError(
+            f"{quoted(folder)} lacks {', '.join(sorted(missing))}; those rows are left out"
+        )

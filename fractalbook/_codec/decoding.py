@@ -15,11 +15,9 @@ from fractalbook._codec.tiles import Tile, tile_shape, tiles
 from fractalbook._errors import FractalbookError, check_size, unknown
 from fractalbook._progress import progress
 from fractalbook._types import Array, Pixels, Shape
-from fractalbook.coders._base import Code
+from fractalbook.coders._base import ZOOMS, Code
 from fractalbook.coders._registry import coder_numbered
 from fractalbook.entropy import Reader
-
-ZOOMS = (0.25, 0.5, 1, 2, 4)
 
 
 class _Part(NamedTuple):

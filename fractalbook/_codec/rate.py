@@ -27,7 +27,7 @@ _SHORTEST_STEP, _LONGEST_STEP = 0.002, 1.6  # of log(coarseness); a trial far to
 _NARROW = 1.025  # trials this close on either side of the budget leave the rest to topping up
 _TRIALS, _ATTEMPTS = 24, 12
 _FULL_ENOUGH, _PATIENCE, _FULL_AT_LEAST = 0.997, 0.004, 0.98
-_REFINEMENTS = 100
+_REFINEMENTS, _AMPLE = 100, 1 << 30
 
 Size = Callable[[list[Code]], int]
 
@@ -67,28 +67,34 @@ def fit(parts: list[Part], budget: int, size: Size) -> list[Code]:
     too long or too short, the drafts are fitted again, to a budget that allows for the change.
     """
 
-    def finished(drafts: list[Code]) -> list[Code]:
-        pairs = zip(parts, drafts, strict=True)
-        return spread(lambda pair: pair[0].search._finish(pair[1]), pairs, "finishing")
+    def finished(drafts: list[Code], aim: int) -> list[Code]:
+        lengths = np.array([len(draft._bytes) for draft in drafts])
+        spare = aim - (size(drafts) - int(lengths.sum()))
+        rooms = np.diff(np.cumsum(lengths) * min(spare, _AMPLE) // lengths.sum(), prepend=0)
+        for edge in (1 << 7, 1 << 14):  # a length that grows past one takes a byte more to write
+            rooms -= (lengths < edge) & (rooms >= edge)
+        jobs = zip(parts, drafts, rooms.tolist(), strict=True)
+        return spread(lambda job: job[0].search._finish(*job[1:]), jobs, "finishing")
 
     trials = _Trials(parts, size)
-    best = finished(trials.smallest)
+    best = finished(trials.smallest, 0)
     if size(best) > budget:
         raise FractalbookError(
             f"the smallest file that this coder can make of this picture is {size(best)} bytes, "
             f"over the budget of {budget}"
         )
-    aim = budget
-    for attempt in range(1, _ATTEMPTS + 1):
+    aim, last = budget, 0
+    for attempt in range(_ATTEMPTS):
         drafts = trials.fit(aim)
-        codes = finished(drafts)
+        codes = finished(drafts, aim)
         if size(best) <= size(codes) <= budget:
             best = codes
-        wanted = parts[0].search._worth_refinishing - _PATIENCE * (attempt - 1) / 2
-        exhausted = size(drafts) < _FULL_AT_LEAST * aim or (codes == drafts and aim == budget)
+        wanted = parts[0].search._worth_refinishing - _PATIENCE * attempt / 2
+        exhausted = codes == drafts or size(codes) < aim / 2 or size(codes) == last
         if size(best) >= wanted * budget or (exhausted and size(codes) <= budget):
             break
-        aim = round(size(drafts) * (1 - _PATIENCE * (attempt - 1) / 4) * budget / size(codes))
+        last = size(codes)
+        aim = round(aim * (1 - _PATIENCE * attempt / 4) * budget / last)
     return best
 
 

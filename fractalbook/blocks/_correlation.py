@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from fractalbook._jit import inner, kernel
+from fractalbook._jit import inner, kernel, lean_kernel
 from fractalbook._products import largest_place
 from fractalbook._types import Array, Bools, Floats, Ints
 from fractalbook.blocks._fit import FLAT
@@ -91,13 +91,13 @@ def pixels_of(boxes: Ints, picture: Array) -> tuple[Ints, Ints, Floats]:
     return rows, columns, values
 
 
-@inner
+@lean_kernel
 def _fold(rows: Ints, columns: Ints, values: Floats, folded: Array) -> None:
     for k in range(len(values)):
         folded[rows[k] % folded.shape[0], columns[k] % folded.shape[1]] += values[k]
 
 
-@inner
+@lean_kernel
 def _multiply(spectra: Array, other: Array, product: Array) -> None:
     """Spectra times the conjugate of another, all as pairs of floats.
 

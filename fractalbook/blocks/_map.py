@@ -11,7 +11,7 @@ from fractalbook._errors import FractalbookError, check_size, unknown
 from fractalbook._frozen import freeze_rows
 from fractalbook._images import pad, shrink
 from fractalbook._iteration import TOLERANCE, fixed_point
-from fractalbook._jit import inner
+from fractalbook._jit import inner, lean_kernel
 from fractalbook._types import Array, Floats, Ints, Shape
 from fractalbook.blocks._isometries import STEPS
 
@@ -204,7 +204,7 @@ class BlockMap:
         return float(np.sqrt(load.max()))
 
 
-@inner
+@lean_kernel
 def _paint(pieces: Array, ranges: Ints) -> None:
     for piece in range(len(ranges)):
         top, left, height, width = ranges[piece]
@@ -213,7 +213,7 @@ def _paint(pieces: Array, ranges: Ints) -> None:
                 pieces[y, x] = piece
 
 
-@inner
+@lean_kernel
 def _apply(
     source: Floats,
     collage: Floats,

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from fractalbook._errors import FractalbookError, unknown
 from fractalbook._images import as_grey, shrink
-from fractalbook._jit import inner
+from fractalbook._jit import lean_kernel
 from fractalbook._lanes import LANES, as_lanes, whole_product
 from fractalbook._products import GROUP, any_above, most_removed, scan
 from fractalbook._types import Array, Floats, Ints, Shape
@@ -196,7 +196,7 @@ class _Comparison:
         scan(len(rows), rows.__getitem__, units, reduce)
 
 
-@inner
+@lean_kernel
 def _improve(
     products: Array,
     bounds: tuple[Array, Floats, Array, Array],

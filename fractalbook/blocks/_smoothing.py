@@ -21,7 +21,7 @@ def limit_for(squared_error: float, shape: Shape) -> int:
     return min(int(_LIMIT_PER_ERROR * typical), 2**LIMIT_BITS - 1)
 
 
-def _reaches(block_map: BlockMap) -> Ints:
+def reaches_of(block_map: BlockMap) -> Ints:
     """For each pixel, how far into its range a ramp runs: a quarter of the shorter side."""
     return np.clip(block_map.ranges[:, 2:].min(axis=1) // 4, 1, _LONGEST)[block_map._pieces]
 
@@ -45,7 +45,7 @@ def smooth_borders(picture: Array, block_map: BlockMap, limit: int, zoom: int) -
 
     No more than `limit` grey levels of a step are blamed on the coder, so true edges survive.
     """
-    labels, reaches = block_map.partition, _reaches(block_map)
+    labels, reaches = block_map.partition, reaches_of(block_map)
     for plane, label, reach in ((picture, labels, reaches), (picture.T, labels.T, reaches.T)):
         rows, before = np.nonzero(label[:, 1:] != label[:, :-1])
         shorter = np.minimum(reach[rows, before], reach[rows, before + 1])
@@ -53,10 +53,9 @@ def smooth_borders(picture: Array, block_map: BlockMap, limit: int, zoom: int) -
 
 
 def smooth_seams(
-    picture: Array, tile: tuple[slice, slice], block_map: BlockMap, limit: int, zoom: int
+    picture: Array, tile: tuple[slice, slice], reaches: Ints, limit: int, zoom: int
 ) -> None:
-    """Soften a tile's left and top borders likewise, with the reach of the tile's own ranges."""
-    reaches = _reaches(block_map)
+    """Soften a tile's left and top borders likewise, given a reach for each of its pixels."""
     for plane, (along, across), reach in (
         (picture, tile, reaches[:, 0]),
         (picture.T, tile[::-1], reaches[0]),

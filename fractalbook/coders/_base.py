@@ -12,6 +12,8 @@ from fractalbook._types import Array, Floats, Ints, Pixels, Shape
 from fractalbook.coders._options import Options
 from fractalbook.entropy import Reader, Writer
 
+ZOOMS = (0.25, 0.5, 1, 2, 4)
+
 
 class Code(ABC):
     """The description of one grey plane, or of one tile of it."""
@@ -75,8 +77,11 @@ class Search(ABC, Generic[SomeCode]):
         """A code of roughly that size, if even a draft is slow and this is much quicker."""
         return None
 
-    def _finish(self, draft: SomeCode) -> SomeCode:
-        """The code that a draft, or a refinement of one, stands for."""
+    def _finish(self, draft: SomeCode, room: int) -> SomeCode:
+        """The code that a draft, or a refinement of one, stands for.
+
+        `room` is its share of the budget, in bytes, for a coder that can steer towards that.
+        """
         return draft
 
     def _refine(self, code: SomeCode, spare_bits: float) -> SomeCode | None:

@@ -6,7 +6,7 @@ from functools import cached_property
 from fractalbook._errors import FractalbookError
 from fractalbook._types import Array, Floats
 from fractalbook.blocks import BlockMap
-from fractalbook.blocks._smoothing import smooth_borders, smooth_seams
+from fractalbook.blocks._smoothing import reaches_of, smooth_borders, smooth_seams
 from fractalbook.coders._base import Code
 
 
@@ -36,7 +36,7 @@ class BlockCode(Code):
 
     def _mend_seams(self, plane: Array, tile: tuple[slice, slice], zoom: float) -> None:
         if self._smoothing_limit and zoom >= 1:
-            smooth_seams(plane, tile, self.block_map, self._smoothing_limit, int(zoom))
+            smooth_seams(plane, tile, reaches_of(self.block_map), self._smoothing_limit, int(zoom))
 
     def _check(self) -> None:
         if self.block_map.contractivity() < 1:

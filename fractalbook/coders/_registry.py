@@ -1,7 +1,7 @@
 """Every coder, by name and by its number in a file."""
 
 from fractalbook._errors import FractalbookError, unknown
-from fractalbook.coders import dwt_ifs, hv, jacquin, quadtree, region, sqs, subtree, uniform
+from fractalbook.coders import dwt_ifs, hv, jacquin, mosaic, quadtree, region, sqs, subtree, uniform
 from fractalbook.coders._base import Coder
 
 _BAHARAV = "Baharav, Krupnik, Malah and Karnin, A multi-resolution framework"
@@ -90,6 +90,14 @@ CODERS = {
             hv.Options,
             hv.Search,
             hv.HvCode._read,
+        ),
+        Coder(
+            "mosaic",
+            11,
+            "This book's own: region merging, with overlapping ranges and priced addresses",
+            mosaic.Options,
+            mosaic.Search,
+            mosaic.MosaicCode._read,
         ),
     )
 }

@@ -122,7 +122,7 @@ class Search(_base.Search[TreeCode]):
         fits = [self._match(level, mode, nodes) for level, mode, _, nodes in batches(modes)]
         return matcher.assemble(modes, scalars, fits)
 
-    def _finish(self, draft: TreeCode) -> TreeCode:
+    def _finish(self, draft: TreeCode, room: int = 0) -> TreeCode:
         """Search for the terms again among the decoded domains, and keep the best pass."""
         matcher = self._matcher
         code, decoded = matcher.decoded(draft)

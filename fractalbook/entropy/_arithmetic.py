@@ -6,7 +6,7 @@ so that `put` and `take` can also be called from inside another compiled loop.
 
 import numpy as np
 
-from fractalbook._jit import inner, kernel
+from fractalbook._jit import inner, kernel, lean_kernel
 from fractalbook._types import Ints, Pixels
 
 PRECISION = 32
@@ -77,7 +77,7 @@ def put(state: Ints, stream: Pixels, below: int, count: int, total: int) -> None
         _double(state, origin)
 
 
-@inner
+@lean_kernel
 def close(state: Ints, stream: Pixels) -> None:
     """Write two bits that name a quarter inside the interval, whatever comes after them."""
     state[UNDECIDED] += 1
@@ -91,7 +91,7 @@ def _bit(stream: Pixels, position: int) -> int:
     return int(stream[position]) if position < len(stream) else 0
 
 
-@inner
+@lean_kernel
 def prime(state: Ints, stream: Pixels) -> None:
     """Fill the decoder's window on the stream."""
     for ahead in range(PRECISION):
@@ -124,7 +124,7 @@ def _total(counts: Ints, stop: int) -> int:
     return total
 
 
-@inner
+@lean_kernel
 def _learn(counts: Ints, symbol: int, total: int, increment: int) -> None:
     counts[symbol] += increment
     if total + increment > COUNT_LIMIT:
@@ -132,7 +132,7 @@ def _learn(counts: Ints, symbol: int, total: int, increment: int) -> None:
             counts[other] = (counts[other] + 1) // 2
 
 
-@inner
+@lean_kernel
 def put_adaptive(
     state: Ints, stream: Pixels, symbols: Ints, contexts: Ints, tables: Ints, increment: int
 ) -> None:
@@ -143,7 +143,7 @@ def put_adaptive(
         _learn(counts, symbol, total, increment)
 
 
-@inner
+@lean_kernel
 def take_adaptive(
     state: Ints, stream: Pixels, symbols: Ints, contexts: Ints, tables: Ints, increment: int
 ) -> None:
@@ -174,13 +174,13 @@ def take_grid(state: Ints, stream: Pixels, framed: Ints, tables: Ints, increment
             take_adaptive(state, stream, framed[y, x : x + 1], context, tables, increment)
 
 
-@inner
+@lean_kernel
 def put_uniform(state: Ints, stream: Pixels, values: Ints, sizes: Ints) -> None:
     for index, value in enumerate(values):
         put(state, stream, value, 1, sizes[index])
 
 
-@inner
+@lean_kernel
 def take_uniform(state: Ints, stream: Pixels, values: Ints, sizes: Ints) -> None:
     for index, size in enumerate(sizes):
         values[index] = peek(state, size)

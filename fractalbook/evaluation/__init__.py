@@ -1,1 +1,13 @@
-"""Measuring the coders: against the clock, the papers and other codecs."""
+"""Our coders and today's codecs, measured in one way.
+
+>>> from fractalbook.samples import sample
+>>> result = measure(sample("camera", 128), "jpeg2000", ratio=16)
+>>> result.bytes <= 1024 and result.psnr > 25
+True
+"""
+
+from fractalbook.evaluation._baselines import BASELINES
+from fractalbook.evaluation._curves import bd_rate
+from fractalbook.evaluation._measurement import Measurement, measure, round_trip
+
+__all__ = ["BASELINES", "Measurement", "bd_rate", "measure", "round_trip"]

@@ -57,6 +57,7 @@ CASES = (
     Case("sqs", {"ratio": 64}, 50),
     Case("hv", {"ratio": 64}, 100),
     Case("region", {"ratio": 64, "full_search": True}, 150),
+    Case("mosaic", {"ratio": 64}, 1000, 3),
 )
 
 

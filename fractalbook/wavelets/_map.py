@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from fractalbook._errors import FractalbookError, check_size
 from fractalbook._frozen import freeze_rows
 from fractalbook._iteration import TOLERANCE, fixed_point
-from fractalbook._jit import inner
+from fractalbook._jit import lean_kernel
 from fractalbook._types import Bools, Floats, Ints, Shape
 from fractalbook.blocks._isometries import STEPS
 from fractalbook.wavelets._subtrees import band_moves
@@ -201,7 +201,7 @@ class SubtreeMap:
             )
 
 
-@inner
+@lean_kernel
 def _add_terms(
     above: Floats,
     band: Floats,

@@ -8,7 +8,7 @@ transforming forward again. Away from the borders this is the transform of the s
 import numpy as np
 
 from fractalbook._errors import FractalbookError
-from fractalbook._jit import inner
+from fractalbook._jit import lean_kernel
 from fractalbook._types import Floats, Ints
 from fractalbook.wavelets._transform import bands, dwt, idwt, low_band
 
@@ -57,7 +57,7 @@ def shifted_subtrees(
     return trees.reshape(height // step, width // step, -1)
 
 
-@inner
+@lean_kernel
 def _gather(
     stack: Floats, which: Ints, corners: Ints, side: int, trees: Floats, start: int
 ) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractalbook._jit import inner, summing
+from fractalbook._jit import inner, lean_kernel, summing
 from fractalbook._threads import spread
 from fractalbook._types import Array, Floats, Ints, Pixels
 from fractalbook.blocks import DomainPool, cut_blocks, orient
@@ -92,7 +92,7 @@ def _shares(count: int) -> list[slice]:
     return [slice(first, first + _SHARE) for first in range(0, count, _SHARE)]
 
 
-@inner
+@lean_kernel
 def _search(
     ranges: Floats,
     r: _Analysis,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fractalbook._images import cut_blocks, pad, shrink
-from fractalbook._jit import inner
+from fractalbook._jit import lean_kernel
 from fractalbook._lanes import LANES, as_lanes
 from fractalbook._products import GROUP, any_above, most_removed, scan
 from fractalbook._types import Array, Floats, Ints, Pixels, Shape
@@ -134,7 +134,7 @@ def _exact(ranges: Array, codebook: Array, count: int) -> Ints:
     return chosen
 
 
-@inner
+@lean_kernel
 def _keep_best(
     products: Array,
     rests: Array,

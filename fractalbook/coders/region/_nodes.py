@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractalbook._jit import inner, kernel
+from fractalbook._jit import inner, kernel, lean_kernel
 from fractalbook._lanes import whole_product
 from fractalbook._types import Array, Floats, Ints
 from fractalbook.blocks._fit import fit, grid_of
@@ -122,7 +122,7 @@ def _keep_best(
     nodes.errors[node] = error
 
 
-@inner
+@lean_kernel
 def start(scene: Scene, nodes: Nodes, first_maps: Ints) -> None:
     """The extended fractal code of the uniform partition. Each atom's pixels are in `own`."""
     for atom in range(len(first_maps)):
@@ -167,7 +167,7 @@ def _pool(scene: Scene, ours: Ints, theirs: Ints, ones: Ints, others: Ints) -> i
     return count
 
 
-@inner
+@lean_kernel
 def merge(scene: Scene, nodes: Nodes, first: int, second: int, node: int) -> tuple[float, float]:
     """Make `node` the union of two, with the better half of their candidates.
 

@@ -131,7 +131,7 @@ class Search(_base.Search[RegionCode]):
         maps = ShiftMaps(rows, *addressing(shape, options.atom, options.full_search), limit)
         return RegionCode(labels.reshape(self._grid), maps, shape, options)
 
-    def _finish(self, draft: RegionCode) -> RegionCode:
+    def _finish(self, draft: RegionCode, room: int = 0) -> RegionCode:
         """The full search, if it is asked for."""
         if not self._options.full_search:
             return draft

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fractalbook._jit import inner, kernel
+from fractalbook._jit import inner, kernel, lean_kernel
 from fractalbook._types import Bools, Floats, Ints
 from fractalbook.coders._trees.scalars import Scalars, all_bands, code_of, step_of
 
@@ -68,7 +68,7 @@ def _best_step(
     return best, best_bits
 
 
-@inner
+@lean_kernel
 def _round_band(band: Floats, step: float, prices: Floats, indices: Ints, costs: Floats) -> None:
     for y in range(band.shape[0]):
         for x in range(band.shape[1]):

@@ -1,0 +1,196 @@
+"""The full search, which only fills shortlists: every second shift by FFT, then steps of one."""
+
+import numpy as np
+from scipy import fft
+
+from fractalbook._jit import lean_kernel
+from fractalbook._lanes import RUN
+from fractalbook._products import largest_place
+from fractalbook._types import Array, Floats, Ints
+from fractalbook.coders.mosaic import _addresses as addresses
+from fractalbook.coders.mosaic._addresses import CELL, NEAR_KINDS, NOWHERE, SPACINGS
+from fractalbook.coders.mosaic._board import (
+    Board,
+    join_windows,
+    leave_rest,
+    lift,
+    list_atoms,
+    recipe_of,
+    whereabouts,
+)
+from fractalbook.coders.mosaic._connection import cut_in_two
+from fractalbook.coders.mosaic._fitting import (
+    PARTNER,
+    PULL,
+    REST,
+    SQUARES,
+    TARGET,
+    WINDOW,
+    Desk,
+    Term,
+    aim,
+    measure,
+    rounded,
+    take_partner,
+    together,
+)
+from fractalbook.coders.mosaic._prices import Prices
+from fractalbook.coders.mosaic._terms import MOST_STEPS, SCALE_STEP
+
+WHOLE, BESIDE, UNION, PART = range(4)
+"""What a question is about: a range; a term to go with one of its own; it and a neighbour; one
+side of a cut through it. A question is a row of that, the range, and up to three numbers more."""
+FOUND = 8
+_STRIDE = 2
+_PEAKS = 24  # of the correlation, that are looked at more closely
+_NEAR = 3  # steps from the centred domain that are all tried
+_PARTNERS_SHARE = 0.8  # of its scale, that a term is expected to keep beside a second one
+
+
+def _phases(squares: Array) -> Array:
+    """Each square as four, of every second row and column. Their correlations add up to its own
+    at every second shift."""
+    side = squares.shape[-1] // _STRIDE
+    split = squares.reshape(-1, side, _STRIDE, side, _STRIDE).transpose(0, 2, 4, 1, 3)
+    return split.reshape(len(split), _STRIDE**2, side, side)
+
+
+class Scout:
+    """The spectra of the domain planes, and the price of every point of their grid."""
+
+    def __init__(self, planes: Array, period: int, prices: Prices) -> None:
+        turned = planes.reshape(8, period, -1)[..., :period]
+        self._spectra = np.array([fft.rfft2(_phases(x)) for x in (turned, turned**2)])
+        points = np.arange(0, period, _STRIDE)
+        on_grid = (points[:, None] | points) % SPACINGS[:, None, None] == 0
+        kinds = np.where(on_grid, prices.kinds[:, NEAR_KINDS:, None, None], np.inf).min(axis=1)
+        cells = prices.cells[:, points[:, None] // CELL, points // CELL]
+        table = kinds[:, None] + cells  # less its largest, so that no worth is negative
+        self._prices = np.ascontiguousarray(table - table.max(), np.float32)
+
+    def answer(self, board: Board, desk: Desk, question: Ints, found: Ints) -> None:
+        """Fill `found` with good places."""
+        side = desk.windows.period // _STRIDE
+        folded = np.zeros((2, _STRIDE**2, side, side), np.float32)
+        runs, weight, where, partner = _pose(board, desk, question, folded)
+        if runs:
+            ours, sums = fft.rfft2(folded), np.empty((3, 8, side, side // 2 + 1), np.complex64)
+            _multiply(*(x.view(np.float32) for x in (self._spectra, ours, sums)))
+            sums = fft.irfft2(sums, (side, side), overwrite_x=True)
+            peaks, columns = np.empty((8, side)), np.empty((8, side), np.int64)
+            _row_peaks(sums, sums.view(np.int32), self._prices[where[2]], weight, peaks, columns)
+            best = np.argsort(-peaks, axis=None, kind="stable")[:_PEAKS]
+            starts = np.column_stack([*np.divmod(best, side), columns.ravel()[best]])
+            worths, places = np.full(8 + len(best), -np.inf), np.full(8 + len(best), NOWHERE)
+            _look_round(desk, runs, weight, where, partner, starts, worths, places)
+            nearest, order = places[worths[:8].argmax()], np.argsort(-worths, kind="stable")
+            chosen = list(dict.fromkeys([nearest, *places[order]]))[:FOUND]
+            found[: len(chosen)] = chosen
+
+
+@lean_kernel
+def _pose(
+    board: Board, desk: Desk, question: Ints, folded: Array
+) -> tuple[int, float, tuple[int, int, int], Term]:
+    """Aim the desk at a question's target, and fold that and its window into the wrapped square."""
+    about, label, other = question[0], question[1], question[2]
+    partner = Term(NOWHERE, 0.0, 0.0, 0.0, 0.0, 0.0, 0)
+    count = list_atoms(board, label, 0, desk.atoms, 0)
+    first = count
+    if about == UNION:
+        count = list_atoms(board, other, 1, desk.atoms, count)
+    if about == PART:
+        first, count = cut_in_two(board, desk, label, question[3], question[4])
+    if not count:
+        return 0, 0.0, (0, 0, 0), partner
+    second = other if about == UNION else label if about == PART else -1
+    atoms = desk.atoms[:count]
+    runs = lift(board, desk, atoms, label, second)[0]
+    join_windows(desk, runs)
+    window, target = desk.rows[WINDOW], desk.rows[REST if about == PART else TARGET]
+    if about == PART:
+        window, atoms = desk.patch.weights[other], atoms[first:] if other else atoms[:first]
+        leave_rest(desk, runs, recipe_of(board, label), desk.patch.weights[1 - other])
+    where, weight = whereabouts(atoms), aim(desk, runs, window, target)[0]
+    known = np.float32(0)
+    if about == BESIDE and board.terms[label, 2 * other] != NOWHERE:
+        partner = take_partner(desk, runs, weight, board.terms[label, 2 * other], where)
+        known = np.float32(_PARTNERS_SHARE * partner.along / partner.energy)
+    period, rows = desk.windows.period, desk.rows
+    for k in range(runs):
+        y = (desk.patch.runs[k, 1] - addresses.anchor(where[0])) % period
+        x = (desk.patch.runs[k, 2] - addresses.anchor(where[1])) % period
+        for j in range(k * RUN, (k + 1) * RUN):
+            phase = y % _STRIDE * _STRIDE + x % _STRIDE
+            folded[0, phase, y // _STRIDE, x // _STRIDE] += rows[PULL, j] - known * rows[PARTNER, j]
+            folded[1, phase, y // _STRIDE, x // _STRIDE] += rows[SQUARES, j]
+            x = x + 1 if x + 1 < period else 0
+    return runs, weight, where, partner
+
+
+@lean_kernel
+def _multiply(theirs: Array, ours: Array, sums: Array) -> None:
+    """The spectra of three correlations: target with domain, window with domain and its square."""
+    for isometry in range(8):
+        for y in range(sums.shape[2]):
+            for which in range(3):
+                out = sums[which, isometry, y]
+                for x in range(len(out)):
+                    out[x] = 0
+                for phase in range(ours.shape[1]):
+                    a, b = theirs[which // 2, isometry, phase, y], ours[min(which, 1), phase, y]
+                    for x in range(len(out) // 2):
+                        out[2 * x] += a[2 * x] * b[2 * x] + a[2 * x + 1] * b[2 * x + 1]
+                        out[2 * x + 1] += a[2 * x + 1] * b[2 * x] - a[2 * x] * b[2 * x + 1]
+
+
+@lean_kernel
+def _row_peaks(
+    sums: Array, bits: Array, prices: Array, weight: float, worths: Floats, columns: Ints
+) -> None:
+    """The shift in each row that is worth most, with its scale unrounded; and that worth."""
+    share, faint = np.float32(1 / weight), np.float32(0.2 * weight)
+    most, zero = np.float32(MOST_STEPS * SCALE_STEP), np.float32(0)
+    for isometry in range(8):
+        for y in range(sums.shape[2]):
+            line, price = sums[0, isometry, y], prices[isometry, y]
+            totals, squares = sums[1, isometry, y], sums[2, isometry, y]
+            for x in range(len(line)):
+                along, energy = abs(line[x]), max(squares[x] - totals[x] * totals[x] * share, zero)
+                scale = min(along / (energy + faint), most)
+                line[x] = scale * (along + along - scale * (energy + faint)) - price[x]
+            columns[isometry, y] = largest_place(bits[0, isometry, y])
+            worths[isometry, y] = line[columns[isometry, y]]
+
+
+@lean_kernel
+def _look_round(
+    desk: Desk,
+    runs: int,
+    weight: float,
+    where: tuple[int, int, int],
+    partner: Term,
+    starts: Ints,
+    worths: Floats,
+    places: Ints,
+) -> None:
+    """The best place near the range itself in each orientation, and then near each start."""
+    period = desk.windows.period
+    for k in range(len(places)):
+        if k < 8:
+            isometry, reach, (y, x) = k, _NEAR, addresses.home(k, where[0], where[1], period)
+        else:
+            isometry, reach = starts[k - 8, 0], _STRIDE // 2
+            y = _STRIDE * starts[k - 8, 1] - addresses.anchor(where[0])
+            x = _STRIDE * starts[k - 8, 2] - addresses.anchor(where[1])
+        for down in range(y - reach, y + reach + 1):
+            for across in range(x - reach, x + reach + 1):
+                term = measure(
+                    desk, runs, weight, addresses.packed(isometry, down, across, period), where
+                )
+                if partner.place == NOWHERE:
+                    worth = rounded(desk.prices, term, term.along, 1)[0]
+                else:
+                    worth = together(desk.prices, partner, term)[0]
+                if worth > worths[k]:
+                    worths[k], places[k] = worth, term.place

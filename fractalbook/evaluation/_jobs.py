@@ -1,0 +1,82 @@
+"""Many measurements at once, on this machine's cores or on a Dask cluster."""
+
+import contextlib
+import math
+from collections.abc import Iterable, Iterator
+from concurrent.futures import BrokenExecutor
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+import joblib
+
+from fractalbook._errors import FractalbookError
+from fractalbook._types import Pixels
+from fractalbook.evaluation._measurement import measure
+from fractalbook.samples import sample
+
+Result = dict[str, Any]
+
+_CONNECTING_SECONDS = 10
+_warm: set[str] = set()
+
+
+class Job(NamedTuple):
+    """A measurement to make. It carries the pixels, as a worker may not see our files."""
+
+    key: str
+    image: Pixels
+    codec: str
+    arguments: dict[str, Any]
+
+
+def _run(job: Job) -> tuple[str, Result]:
+    """The measurement, with None for an infinite PSNR; or a note on why there is none."""
+    try:
+        if job.codec not in _warm:  # so that no compiling or loading is timed
+            with contextlib.suppress(FractalbookError):
+                measure(sample("camera", 64), job.codec, ratio=6)
+            _warm.add(job.codec)
+        result = asdict(measure(job.image, job.codec, **job.arguments))
+    except FractalbookError as error:
+        return job.key, {"note": str(error)}
+    if math.isinf(result["psnr"]):
+        result |= {"psnr": None, "note": "lossless"}
+    return job.key, result
+
+
+@contextlib.contextmanager
+def _cluster(address: str) -> Iterator[None]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise FractalbookError(
+            "--scheduler needs Dask; install the extra, as in: pip install '.[dask]'"
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECTING_SECONDS)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError):
+        raise FractalbookError(f"no Dask scheduler answers at {address!r}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_CONNECTING_SECONDS)
+        except TimeoutError:
+            raise FractalbookError(f"the Dask scheduler at {address!r} has no workers") from None
+        with joblib.parallel_config(backend="dask"):
+            yield
+
+
+def run_jobs(
+    jobs: Iterable[Job], workers: int | None = None, scheduler: str | None = None
+) -> Iterator[tuple[str, Result]]:
+    """Each job's key and result, as it ends. Jobs are drawn only as workers become free."""
+    with contextlib.nullcontext() if scheduler is None else _cluster(scheduler):
+        parallel = joblib.Parallel(
+            workers or -1, return_as="generator_unordered", batch_size=1, max_nbytes=None
+        )
+        results = parallel(map(joblib.delayed(_run), jobs))
+        try:
+            yield from results
+        except BrokenExecutor:
+            raise FractalbookError(
+                "a worker was killed, perhaps for lack of memory; try fewer --jobs"
+            ) from None

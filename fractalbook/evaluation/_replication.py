@@ -1,0 +1,82 @@
+"""Measuring every published figure again, on the user's copies of the classic pictures."""
+
+import hashlib
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import joblib
+
+from fractalbook._codec.decoding import info, read_code
+from fractalbook._errors import FractalbookError
+from fractalbook._files import quoted
+from fractalbook._image_files import FORMATS, load_image
+from fractalbook._images import to_pixels
+from fractalbook._metrics import psnr
+from fractalbook._progress import counter
+from fractalbook._types import Pixels
+from fractalbook.coders.sqs import Mode, TreeCode
+from fractalbook.evaluation._baselines import BASELINES
+from fractalbook.evaluation._measurement import round_trip
+from fractalbook.evaluation._published import CHECKSUMS, UNSEEN, Trial
+from fractalbook.samples import sample
+
+KIND = "fractalbook replication"
+
+
+def classic_pictures(folder: Path) -> dict[str, Pixels]:
+    """Those of the classic pictures that a folder holds, under any picture's ending."""
+    if not folder.is_dir():
+        raise FractalbookError(f"{quoted(folder)} is not a folder")
+    files = {x.stem.lower(): x for x in sorted(folder.iterdir()) if x.suffix.lower() in FORMATS}
+    pictures = {name: load_image(files[name]) for name in CHECKSUMS if name in files}
+    for name, picture in pictures.items():
+        if picture.shape != (512, 512):
+            raise FractalbookError(
+                f"{quoted(files[name])} must be grey and 512 x 512, as in the papers"
+            )
+    if not pictures:
+        raise FractalbookError(f"{quoted(folder)} holds none of {', '.join(CHECKSUMS)}")
+    return pictures
+
+
+def free_pictures() -> dict[str, Pixels]:
+    """The luma of the unseen photographs that come with the dependencies."""
+    data = import_module("skimage.data")
+    names = [name for name in UNSEEN if name not in (*CHECKSUMS, "ascent")]
+    lumas = {
+        name: to_pixels((getattr(data, name)() * (0.299, 0.587, 0.114)).sum(2)) for name in names
+    }
+    return {"ascent": sample("ascent"), **lumas}
+
+
+def _measured(trial: Trial, picture: Pixels) -> dict[str, Any]:
+    data, decoded = round_trip(picture, trial.codec, **trial.arguments)
+    figures = {"bytes": len(data), "psnr": round(min(psnr(picture, decoded), 99), 3)}
+    if trial.codec not in BASELINES:
+        figures["partition_share"] = round(info(data).bits.get("partition", 0) / (8 * len(data)), 3)
+        if isinstance(code := read_code(data), TreeCode):
+            figures["copied_share"] = round(code.share(Mode.SELF), 3)
+    return figures
+
+
+def replicate(
+    pictures: Mapping[str, Pixels], tables: Mapping[str, tuple[Trial, ...]], workers: int | None
+) -> dict[str, Any]:
+    """The data of the book's results page, for the trials whose pictures are here."""
+    rows = [(name, x) for name, trials in tables.items() for x in trials if x.picture in pictures]
+    jobs = (joblib.delayed(_measured)(trial, pictures[trial.picture]) for _, trial in rows)
+    report: dict[str, Any] = {"kind": KIND, "pictures": {}, **{name: [] for name in tables}}
+    qualities: dict[int, float] = {}
+    with counter(len(rows), "replicating", "file") as step:
+        results = joblib.Parallel(workers or -1, return_as="generator", batch_size=1)(jobs)
+        for (table, trial), figures in zip(rows, results, strict=True):
+            picture, qualities[id(trial)] = pictures[trial.picture], figures["psnr"]
+            gain = trial.base and round(figures["psnr"] - qualities[id(trial.base)], 3)
+            described = {key: x for key, x in trial._asdict().items() if key != "base"}
+            report[table].append(described | figures | {"gain": gain})
+            checksum = hashlib.sha256(picture.tobytes()).hexdigest()
+            report["pictures"][trial.picture] = {"sha256": checksum, "shape": list(picture.shape)}
+            step()
+    return report

@@ -24,10 +24,11 @@ page: $(READY)
 
 # Measure the results page's data again: make results IMAGES=folder
 results: $(READY)
-	$(BIN)/fractalbook replicate "$(IMAGES)" --out book/reference/replication.json
+	$(BIN)/fractalbook replicate "$(IMAGES)" --out fractalbook/evaluation/replication.json
 
 lab: $(READY)
-	$(BIN)/jupyter lab book --LabApp.default_url=/lab/tree/index.md?factory=Notebook
+	$(BIN)/fractalbook notebooks notebooks
+	$(BIN)/jupyter lab notebooks --LabApp.default_url=/lab/tree/00-start.ipynb $(LAB_FLAGS)
 
 clean:
 	rm -rf _build

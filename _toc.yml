@@ -34,14 +34,24 @@ parts:
       - file: book/hartenstein/merging
       - file: book/hartenstein/coding
       - file: book/hartenstein/results
+  - caption: Past the papers
+    chapters:
+      - file: book/beyond/speed
+      - file: book/beyond/mosaic
+      - file: book/beyond/comparison
+      - file: book/beyond/zoom
+      - file: book/beyond/playground
   - caption: Reference
     chapters:
       - file: book/reference/install
+      - file: book/reference/teaching
       - file: book/reference/coders
+      - file: book/reference/measuring
       - file: book/reference/api
       - file: book/reference/format
       - file: book/reference/architecture
       - file: book/reference/results
+      - file: book/reference/speed
       - file: book/reference/errata
       - file: book/reference/glossary
       - file: book/reference/bibliography

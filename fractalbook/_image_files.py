@@ -3,6 +3,7 @@
 import io
 import warnings
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,7 +45,13 @@ def load_image(path: FilePath) -> Pixels:
     ndarray of uint8
         Shape (H, W) for a grey file or a palette of greys, otherwise (H, W, 3).
     """
-    with open_file(path) as file, warnings.catch_warnings():
+    with open_file(path) as file:
+        return read_image(file, path)
+
+
+def read_image(file: BinaryIO, path: FilePath) -> Pixels:
+    """`load_image`, for a file that is open already. The path is only for the messages."""
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Pillow warns of odd metadata, and of sizes we allow
         try:
             with Image.open(file, formats=sorted(set(FORMATS.values()))) as image:

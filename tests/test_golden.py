@@ -42,6 +42,8 @@ CASES |= {
     "subtree-plain": ("grey", "subtree", {"pruned": False, "isometries": False}),
     "region-full": ("grey", "region", {"atom": 7, "full_search": True, "smoothing": True}),
     "region-fine": ("grey", "region", {"atom": 3, "threshold": 500}),
+    "mosaic-fine": ("grey", "mosaic", {"slope": 15, "overlap": 5}),
+    "mosaic-plain": ("tall", "mosaic", {"overlap": 0, "terms": 1, "cheap_addresses": False}),
     "hv-dense": ("grey", "hv", {"step": 2, "smallest": 2, "smoothing": True}),
     "quadtree-fisher": ("grey", "quadtree", FISHER),
     "quadtree-fine": ("grey", "quadtree", {"smallest": 2, "pool": "quarter", "max_scale": 1.3}),

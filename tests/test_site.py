@@ -65,9 +65,9 @@ def test_a_page_loads_whole(visit, site, name):
 
 def pictures(widget):
     """What the widget shows: each panel's pixels and marks, once they have loaded."""
-    return widget.locator(".fb-picture").evaluate_all(
-        """panels => Promise.all(panels.map(async panel => {
-            const image = panel.querySelector("img");
+    return widget.locator(".fb-picture img").evaluate_all(
+        """images => Promise.all(images.map(async image => {
+            const panel = image.parentElement;
             await image.decode();
             const canvas = new OffscreenCanvas(image.naturalWidth, image.naturalHeight);
             const pen = canvas.getContext("2d");

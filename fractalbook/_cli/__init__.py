@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import click
 
 import fractalbook as fb
-from fractalbook._cli import coding, measuring
+from fractalbook._cli import coding, measuring, teaching
 from fractalbook._errors import FractalbookError
 
 
@@ -20,7 +20,7 @@ def commands() -> None:
 
 for _command in (coding.encode, coding.decode, coding.info, coding.coders):
     commands.add_command(_command)
-for _command in (measuring.compare, measuring.replicate, measuring.bench):
+for _command in (measuring.compare, measuring.replicate, measuring.bench, teaching.notebooks):
     commands.add_command(_command)
 
 

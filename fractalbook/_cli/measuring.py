@@ -143,8 +143,8 @@ def compare(
         click.echo(table(reports.summary(comparison, reference), _SUMMARY))
         missed = sum(row["bytes"] is None for row in comparison.rows)
         click.echo(
-            f"\nBD-rate is against {reference}; lower is better. {len(comparison.rows)} rows are in "
-            f"{quoted(Path(out, 'results.csv'))}: {comparison.resumed} from an earlier run, "
+            f"\nBD-rate is against {reference}; lower is better. {len(comparison.rows)} rows are "
+            f"in {quoted(Path(out, 'results.csv'))}: {comparison.resumed} from an earlier run, "
             f"{missed} out of their codec's reach."
         )
     for reason in comparison.unreadable.values():

@@ -89,11 +89,12 @@ def fit(parts: list[Part], budget: int, size: Size) -> list[Code]:
         codes = finished(drafts, aim)
         if size(best) <= size(codes) <= budget:
             best = codes
-        wanted = parts[0].search._worth_refinishing - _PATIENCE * attempt / 2
+        wanted = parts[0].search._worth_refinishing - _PATIENCE * attempt / 4
         exhausted = codes == drafts or size(codes) < aim / 2 or size(codes) == last
         if size(best) >= wanted * budget or (exhausted and size(codes) <= budget):
             break
-        last = size(codes)
+        last, reached = size(codes), size(drafts) > _FULL_AT_LEAST * aim
+        aim = min(aim, size(drafts)) if reached and last > budget else aim
         aim = round(aim * (1 - _PATIENCE * attempt / 4) * budget / last)
     return best
 

@@ -1,12 +1,15 @@
 """The Sphinx extension that the book is built with."""
 
 import os
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
 
 from fractalbook._progress import STATIC_BUILD
+from fractalbook._publishing.notebooks import notebook
+from fractalbook._publishing.pages import NOTEBOOKS
 
 
 def _keep_contrast(_app: Sphinx, doctree: nodes.document, _name: str) -> None:
@@ -24,9 +27,37 @@ def _drop_thebe(_app: Sphinx, _page: str, _template: str, context: dict[str, Any
     ]
 
 
+def _offer_notebook(
+    app: Sphinx, name: str, _template: str, context: dict[str, Any], _: Any
+) -> None:
+    """Write the student's notebook for the page's download button."""
+    if (page := name.removeprefix("book/")) in NOTEBOOKS:
+        context["ipynb_source"] = f"{name}.ipynb"
+        path = Path(app.outdir, "_sources", "notebooks", NOTEBOOKS[page])
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(notebook(page))
+
+
+def _point_buttons(
+    _app: Sphinx, name: str, _template: str, context: dict[str, Any], _: Any
+) -> None:
+    """Point the download and launch buttons at that notebook, and not at the page's source."""
+    file = NOTEBOOKS.get(name.removeprefix("book/"))
+    for group in list(context.get("header_buttons", ())):
+        launches = group.get("label") == "launch-buttons"
+        if launches and not file:
+            context["header_buttons"].remove(group)
+        for button in group.get("buttons", ()) if file else ():
+            if "url" in button:
+                source = f"{name}.md" if launches else f"{name}.ipynb"
+                button["url"] = button["url"].replace(source, f"notebooks/{file}")
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     """Tell the pages' kernels, which inherit the environment, to give widgets' static views."""
     os.environ[STATIC_BUILD] = "1"
     app.connect("doctree-resolved", _keep_contrast)
+    app.connect("html-page-context", _offer_notebook, priority=400)
+    app.connect("html-page-context", _point_buttons, priority=900)
     app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

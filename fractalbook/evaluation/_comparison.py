@@ -1,4 +1,4 @@
-"""Every picture through every codec at every ratio, with each result kept as soon as it is known."""
+"""Every picture through every codec at every ratio, each result kept as soon as it is known."""
 
 import hashlib
 import json
@@ -108,7 +108,7 @@ def compare(
     for picture in pictures:
         try:
             with open_file(picture) as file:
-                digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+                digest = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
         except FractalbookError as error:
             comparison.unreadable[picture] = str(error)
             continue

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import joblib
+import numpy as np
 
 from fractalbook._codec.decoding import info, read_code
 from fractalbook._errors import FractalbookError
@@ -51,10 +52,23 @@ def free_pictures() -> dict[str, Pixels]:
     return {"ascent": sample("ascent"), **lumas}
 
 
+def _at_budget(trial: Trial, picture: Pixels, size: int, quality: float) -> float:
+    """A standard codec leaves bytes unused, so interpolate towards its next longer file."""
+    budget = picture.size / trial.arguments["ratio"]
+    for more in (1.04, 1.1, 1.2, 1.5):
+        data, decoded = round_trip(picture, trial.codec, max_bytes=more * budget)
+        if len(data) > budget:
+            qualities = quality, min(psnr(picture, decoded), 99)
+            return float(np.interp(np.log(budget), np.log([size, len(data)]), qualities))
+    return quality
+
+
 def _measured(trial: Trial, picture: Pixels) -> dict[str, Any]:
     data, decoded = round_trip(picture, trial.codec, **trial.arguments)
     figures = {"bytes": len(data), "psnr": round(min(psnr(picture, decoded), 99), 3)}
-    if trial.codec not in BASELINES:
+    if trial.codec in BASELINES:
+        figures["psnr_at_budget"] = round(_at_budget(trial, picture, len(data), figures["psnr"]), 3)
+    else:
         figures["partition_share"] = round(info(data).bits.get("partition", 0) / (8 * len(data)), 3)
         if isinstance(code := read_code(data), TreeCode):
             figures["copied_share"] = round(code.share(Mode.SELF), 3)

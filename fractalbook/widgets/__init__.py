@@ -11,11 +11,14 @@ from fractalbook.widgets._bounds import collage_bounds
 from fractalbook.widgets._davis import eigenvalues, textures
 from fractalbook.widgets._inspector import inspector
 from fractalbook.widgets._model import Control, Frame, Panel
+from fractalbook.widgets._mosaic import mosaic_decoding
+from fractalbook.widgets._playground import playground
 from fractalbook.widgets._regions import edge_costs, merge_sequence, merge_steps, partitions
 from fractalbook.widgets._sets import iterated_sets
 from fractalbook.widgets._subtrees import extrapolation, matching_pursuit
 from fractalbook.widgets._trees import mode_map, partition_stages
 from fractalbook.widgets._widget import Widget
+from fractalbook.widgets._wipe import wipe
 from fractalbook.widgets._zoom import zoom_picture, zoom_signal
 
 __all__ = [
@@ -35,9 +38,12 @@ __all__ = [
     "merge_sequence",
     "merge_steps",
     "mode_map",
+    "mosaic_decoding",
     "partition_stages",
     "partitions",
+    "playground",
     "textures",
+    "wipe",
     "zoom_picture",
     "zoom_signal",
 ]

@@ -8,7 +8,7 @@ import numpy as np
 from ipyevents import Event
 
 from fractalbook._errors import FractalbookError
-from fractalbook.widgets._markup import asset, data_uri, panel_html, width_of
+from fractalbook.widgets._markup import asset, data_uri, download_link, panel_html, width_of
 from fractalbook.widgets._model import Definition
 
 _PLAY_MILLISECONDS = 700
@@ -18,7 +18,8 @@ _POINTER_MILLISECONDS = 60
 class LiveView:
     """Sliders, a play button and panels, kept in step."""
 
-    def __init__(self, widget: Definition) -> None:
+    def __init__(self, widget: Definition, slow: bool = False) -> None:
+        """If frames are `slow`, a slider asks for one only when it is let go."""
         self.widget = widget
         self.sliders = [
             ipywidgets.IntSlider(
@@ -26,6 +27,7 @@ class LiveView:
                 max=len(control.values) - 1,
                 description=escape(control.label),
                 readout=False,
+                continuous_update=not slow,
                 style={"description_width": "9em"},
                 layout={"width": "26em"},
             )
@@ -62,6 +64,9 @@ class LiveView:
             self.readouts, self.widget.controls, places, strict=True
         ):
             readout.value = control._texts[place]
+        link = ""
+        if not self.sliders[0].continuous_update:
+            self.caption.value = '<div class="fb-caption">Working…</div>'
         try:
             frame = self.widget.frame_at(places)
         except FractalbookError as error:  # raised in a callback, it would reach only a log
@@ -72,7 +77,8 @@ class LiveView:
                 shown.value = panel_html(panel, lambda pixels: f'src="{data_uri(pixels, "png")}"')
                 shown.layout.width, shown.layout.margin = width_of(panel), "4px"
             self.stage.children, caption = self.panels[: len(frame.panels)], frame.caption
-        self.caption.value = f'<div class="fb-caption">{escape(caption)}</div>'
+            link = download_link(*frame._download) if frame._download else ""
+        self.caption.value = f'<div class="fb-caption">{escape(caption)}{link}</div>'
 
     def point(self, event: dict[str, Any]) -> None:
         """Move the first slider to whatever is under the pointer."""

@@ -47,12 +47,21 @@ def panel_html(panel: Panel, source: Callable[[Pixels], str]) -> str:
     style = "fb-pixels" if blocky else "fb-smooth"
     paths = "".join(mark.svg for mark in panel._marks)
     marks = f'<svg viewBox="0 0 {width} {height}">{paths}</svg>' if paths else ""
-    return (
-        f'<div class="fb-picture"><img class="dark-light {style}" {source(pixels)} alt="{title}" '
-        f'width="{width}" height="{height}">{marks}</div><div class="fb-title">{title}</div>'
-    )
+    image = f'<img class="dark-light {style}" alt="{title}" width="{width}" height="{height}"'
+    images = f"{image} {source(pixels)}>"
+    if panel._cover:  # each of the two is stored once, wherever the line between them is
+        cover, percent = panel._cover
+        images += f'{image} {source(cover)} style="clip-path:inset(0 {100 - percent}% 0 0)">'
+    return f'<div class="fb-picture">{images}{marks}</div><div class="fb-title">{title}</div>'
 
 
 def width_of(panel: Panel) -> str:
     """The panel's width in CSS, leaving room for the gaps."""
     return f"calc({100 * panel.share:.4g}% - 8px)"
+
+
+def download_link(name: str, data: bytes) -> str:
+    """A link that holds a whole file."""
+    address = f"data:application/octet-stream;base64,{base64.b64encode(data).decode()}"
+    text = escape(name)
+    return f' <a class="fb-download" download="{text}" href="{address}">Download {text}</a>'

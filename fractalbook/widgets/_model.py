@@ -47,6 +47,8 @@ class Panel:
     share: float = 0.5
     """The fraction of the widget's width that it takes."""
     _marks: Sequence[Mark] = field(default=(), repr=False)
+    _cover: tuple[Pixels, int] | None = field(default=None, repr=False)
+    """Another picture of the same size, laid over so many percent of this one from the left."""
 
     @cached_property
     def _pixels(self) -> Pixels:
@@ -61,6 +63,8 @@ class Frame:
 
     panels: Sequence[Panel]
     caption: str
+    _download: tuple[str, bytes] | None = field(default=None, repr=False)
+    """A file's name and bytes, which the live view offers."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -69,6 +69,11 @@ def poster(frame: Frame) -> Image.Image:
     placed, left, top, bottom = [], 0, 0, 0
     for panel in frame.panels:
         image, room = Image.fromarray(panel._pixels), int(_POSTER_WIDTH * panel.share)
+        if panel._cover:
+            cover, percent = panel._cover
+            image.paste(
+                Image.fromarray(cover).crop((0, 0, image.width * percent // 100, len(cover)))
+            )
         if left + room > _POSTER_WIDTH:
             left, top = 0, bottom + 8
         width = max(1, room - 8)

@@ -23,9 +23,10 @@
       if (shown[k] === panel) return;
       const holder = stage.children[k] ?? stage.appendChild(document.createElement("div"));
       [holder.style.width, holder.innerHTML] = data.panels[panel];
-      const image = holder.querySelector("img");
-      image.decoding = "sync";
-      image.src = data.pictures[image.dataset.picture];
+      for (const image of holder.querySelectorAll("img")) {
+        image.decoding = "sync";
+        image.src = data.pictures[image.dataset.picture];
+      }
     });
     shown = panels;
   }

@@ -1,0 +1,78 @@
+"""MyST's roles and labels as the plain Markdown that any notebook viewer shows."""
+
+import posixpath
+import re
+from functools import cache
+
+from fractalbook._publishing.pages import BOOK, NOTEBOOKS, Block, blocks_of, title_of
+
+_ROLE = re.compile(r"\{([a-z:]+)\}`([^`]+)`")
+_EQUATION_LABEL = re.compile(r"\n\$\$ *\(([\w-]+)\)")
+_DEFINITION = re.compile(r"^(\S.*)\n: ", re.M)
+
+
+def heading(block: Block) -> str:
+    """What a theorem, an exercise or the like is called."""
+    kind = block.kind.removeprefix("prf:").capitalize()
+    return f"{kind} ({block.argument})" if block.argument else kind
+
+
+@cache
+def _labels() -> dict[str, tuple[str, str]]:
+    """For each label in the book: its page, and what to call it."""
+    labels: dict[str, tuple[str, str]] = {}
+    for page in NOTEBOOKS:
+        equations = _EQUATION_LABEL.findall("\n".join(block.body for block in blocks_of(page)))
+        labels |= {label: (page, f"({number})") for number, label in enumerate(equations, 1)}
+        labels |= {
+            x.option("label"): (page, heading(x)) for x in blocks_of(page) if x.option("label")
+        }
+    return labels
+
+
+@cache
+def _works() -> dict[str, dict[str, str]]:
+    text = (BOOK / "reference" / "references.bib").read_text(encoding="utf-8")
+    entries = re.findall(r"@\w+\{(\w+),(.*?)^\}", text, re.S | re.M)
+    return {key: dict(re.findall(r"(\w+) = \{(.*)\}", fields)) for key, fields in entries}
+
+
+def _authors(key: str) -> str:
+    first, *others = (name.partition(",")[0] for name in _works()[key]["author"].split(" and "))
+    return f"{first} et al." if len(others) > 1 else " and ".join([first, *others])
+
+
+def works_cited(page: str) -> str:
+    """A list of the papers that a page cites, or nothing."""
+    roles = _ROLE.findall("\n".join(block.body for block in blocks_of(page)))
+    keys = dict.fromkeys(key for role, key in roles if role.startswith("cite"))
+    lines = [
+        f"- {_authors(key)} ({_works()[key]['year']}), *{_works()[key]['title']}*." for key in keys
+    ]
+    return "\n".join(["## Works cited\n", *lines]) if lines else ""
+
+
+def plain(text: str, page: str) -> str:
+    """Prose from a page, with its references turned into words and links between notebooks."""
+
+    def link(words: str, target: str) -> str:
+        if target not in NOTEBOOKS:
+            return f"*{words}* (in the book's reference)"
+        return words if target == page else f"[{words}]({NOTEBOOKS[target]})"
+
+    def role(found: re.Match[str]) -> str:
+        named = re.fullmatch(r"(.*?) *<(.*)>", found[2], re.S)
+        name, words, target = found[1], named and named[1], named[2] if named else found[2]
+        if name.startswith("cite"):
+            form = "({}, {})" if name == "cite:p" else "{} ({})"
+            return form.format(_authors(target), _works()[target]["year"])
+        if name == "doc":
+            target = posixpath.normpath(posixpath.join(posixpath.dirname(page), target))
+            return link(words or title_of(target), target)
+        if name == "term":
+            return words or target
+        return link(words or _labels()[target][1], _labels()[target][0])
+
+    text = _EQUATION_LABEL.sub(lambda found: f" \\tag{{{_labels()[found[1]][1][1:-1]}}}\n$$", text)
+    text = _DEFINITION.sub(lambda found: f"**{found[1].strip('*')}:** ", text)
+    return _ROLE.sub(role, text)

@@ -41,6 +41,11 @@ def inner(function: Function) -> Function:
     return _inner(function)
 
 
+def inlined(function: Function) -> Function:
+    """An inner function so short, and called so often, that the call would cost more than it."""
+    return _inner(function, forceinline=True)
+
+
 def summing(function: Function) -> Function:
     """An inner function whose sums are exact in any order, and so may be done many at a time."""
     return _inner(function, fastmath={"reassoc"})

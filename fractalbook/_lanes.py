@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from fractalbook._jit import inner
+from fractalbook._jit import inlined
 from fractalbook._types import Array
 
 LANES = 32
@@ -60,7 +60,7 @@ def _one_product(_: Any, ours: Any, first: Any, theirs: Any, second: Any) -> Any
     return None
 
 
-@inner
+@inlined
 def whole_product(ours: Array, first: int, theirs: Array, second: int, length: int) -> int:
     """The inner product of `length` entries of two flat int16 arrays, from these two places."""
     total = 0

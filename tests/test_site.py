@@ -3,9 +3,7 @@
 import re
 
 import pytest
-from helpers import ROOT
-
-PAGES = re.findall(r"(?:root|file): (book/\S+)", (ROOT / "_toc.yml").read_text(encoding="utf-8"))
+from helpers import PAGES, ROOT
 
 
 def source(name):

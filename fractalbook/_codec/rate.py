@@ -173,7 +173,8 @@ def _likely_slope(parts: list[Part], budget: int) -> float:
 def _next_guess(tried: list[tuple[float, int]], aim: float, fine: float, coarse: float) -> float:
     """Follow the line through the last two trials on logarithmic axes, or failing that bisect."""
     (x0, y0), (x1, y1) = ((math.log(c), math.log(n / aim)) for c, n in (tried * 2)[-2:])
-    apart = abs(x1 - x0) > _JITTER  # the line through two close trials shows only their jitter
+    # The line through two close trials of nearly one size would show only their jitter.
+    apart = abs(x1 - x0) > _JITTER or (x1 != x0 and abs(y1 - y0) > 2 * _JITTER)
     slope = min((y1 - y0) / (x1 - x0) if apart else _TYPICAL_SLOPE, _TYPICAL_SLOPE / 10)
     longest = _LONGEST_STEP * (3 if apart and y1 == y0 else 1)
     step = min(max(abs(y1 / slope), _SHORTEST_STEP * len(tried)), longest * (2 if y1 > 0 else 1))

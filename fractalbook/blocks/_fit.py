@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fractalbook._jit import lean_kernel
+from fractalbook._jit import inlined
 from fractalbook.quantisers import LuminanceQuantiser
 
 Grid = tuple[float, int, int]
@@ -15,7 +15,7 @@ def grid_of(quantiser: LuminanceQuantiser) -> Grid:
     return quantiser.scale_step, quantiser.zero, 2**quantiser.offset_bits - 1
 
 
-@lean_kernel
+@inlined
 def fit(
     pixels: int,
     block: tuple[float, float],

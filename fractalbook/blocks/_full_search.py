@@ -90,7 +90,7 @@ class FullSearch:
             if gain > best:
                 best, (isometry, y, x), sums = gain, (int(isometries[place[0]]), *place[1:]), found
         error, scale, offset = fit(len(grey), (mean, energy), sums[:2], sums[2], grid)
-        return Match(isometry, (y, x), scale, offset, error)
+        return Match(isometry, (y, x), scale, offset, float(error))
 
 
 @kernel

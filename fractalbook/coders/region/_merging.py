@@ -8,7 +8,7 @@ from fractalbook._jit import inner, kernel
 from fractalbook._threads import check_abandoned
 from fractalbook._types import Floats, Ints
 from fractalbook.coders.region._edges import root_of
-from fractalbook.coders.region._nodes import TRIAL, Nodes, Scene, list_atoms, merge
+from fractalbook.coders.region._nodes import NONE, TRIAL, Nodes, Scene, list_atoms, merge
 
 _TRIALS_AT_ONCE = 50_000  # a kernel cannot be interrupted, so a long evolution goes in stages
 
@@ -68,7 +68,7 @@ def _random_pair(scene: Scene, nodes: Nodes, owners: Ints, state: int) -> tuple[
             if nodes.own[first, 0] > nodes.own[second, 0]:
                 first, second = second, first
             sides = 0
-            for atom in scene.lists[0, : list_atoms(nodes.parts, first, scene.lists[0])]:
+            for atom in scene.lists[0, : list_atoms(nodes.parts, first, scene.lists[0], NONE)[0]]:
                 for neighbour in scene.neighbours[atom]:
                     sides += owners[neighbour] == second
             state = state * 48271 % 2147483647

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fractalbook._jit import inner, kernel, lean_kernel
+from fractalbook._jit import inlined, inner, kernel, lean_kernel
 from fractalbook._lanes import whole_product
 from fractalbook._types import Array, Floats, Ints
 from fractalbook.blocks._fit import fit, grid_of
@@ -18,8 +18,9 @@ from fractalbook.coders.region._atoms import Atoms
 _GRID = grid_of(FISHER)
 RANGE_BITS = 24.0
 """Roughly what a range's map costs."""
-TRIAL = -1
-"""In place of a node's number: cost the merge, and keep nothing."""
+NONE = TRIAL = -1
+"""In place of a node's number. A trial merge is costed, and nothing is kept."""
+_LARGE = 2000  # pixels
 
 
 class Scene(NamedTuple):
@@ -31,6 +32,8 @@ class Scene(NamedTuple):
     lists: Ints  # three rows, each one longer than there are atoms
     pool: Ints  # two nodes' candidates, as in `Nodes.maps`
     errors: Floats
+    partners: Ints  # for each node, the last large one that it was tried with
+    remembered: Ints  # and its candidates' sums over that one
 
 
 class Nodes(NamedTuple):
@@ -53,23 +56,26 @@ def empty_nodes(count: int, candidates: int) -> Nodes:
     return Nodes(*whole, np.zeros(count), np.zeros(count))  # type: ignore[call-arg]
 
 
-@inner
-def list_atoms(parts: Ints, node: int, out: Ints) -> int:
-    """Put a node's atoms in the front of `out`, and count them. Its back serves as the stack."""
-    count, top = 0, len(out) - 1
+@inlined
+def list_atoms(parts: Ints, node: int, out: Ints, without: int) -> tuple[int, bool]:
+    """Put a node's atoms in the front of `out`, whose back serves as the stack, leaving out those
+    of the node `without`. Returns how many there are, and whether any were left out."""
+    count, top, met = 0, len(out) - 1, False
     out[top] = node
     while top < len(out):
         node = out[top]
-        if parts[node, 0] < 0:
+        if node == without:
+            met, top = True, top + 1
+        elif parts[node, 0] < 0:
             out[count] = node
             count, top = count + 1, top + 1
         else:
             out[top], out[top - 1] = parts[node, 0], parts[node, 1]
             top -= 1
-    return count
+    return count, met
 
 
-@inner
+@inlined
 def _extend(atoms: Atoms, members: Ints, candidate: Ints) -> None:
     """Add some atoms to a candidate's sums."""
     isometry, down, across = candidate[0], candidate[1], candidate[2]
@@ -96,7 +102,7 @@ def _extend(atoms: Atoms, members: Ints, candidate: Ints) -> None:
     candidate[5] += products
 
 
-@inner
+@inlined
 def _fit(own: tuple[int, int, int], candidate: Ints) -> tuple[float, int, int]:
     pixels = own[0]
     mean, domain_mean = own[1] / pixels, candidate[3] / pixels / 4
@@ -135,36 +141,55 @@ def start(scene: Scene, nodes: Nodes, first_maps: Ints) -> None:
         _keep_best(scene, nodes, atom, own, first_maps.shape[1])
 
 
-@inner
+@inlined
 def _key(candidate: Ints) -> int:
     return (candidate[0] << 32) + (candidate[1] << 16) + candidate[2]
 
 
-@inner
-def _pool(scene: Scene, ours: Ints, theirs: Ints, ones: Ints, others: Ints) -> int:
-    """Pool two nodes' candidates, each with its sums over the atoms of both, and count them."""
-    pool, count = scene.pool, len(ours)
-    for k in range(count):
-        for column in range(6):
-            pool[k, column] = ours[k, column]
-    done = 0  # a bit for each of our candidates that the other node has too, sums and all
-    for j in range(len(theirs)):
-        key, twins = _key(theirs[j]), 0
-        for k in range(len(ours)):
-            twins |= int(_key(ours[k]) == key) << k
-        for k in range(len(ours) if twins else 0):
-            for column in range(3, 6 if (twins & ~done) >> k & 1 else 0):
-                pool[k, column] += theirs[j, column]
-        done |= twins
-        if not twins:
-            for column in range(6):
-                pool[count, column] = theirs[j, column]
-            _extend(scene.atoms, ones, pool[count])
-            count += 1
+@inlined
+def _pool(scene: Scene, nodes: Nodes, owner: int, partner: int, count: int) -> int:
+    """Add a node's candidates, with their sums over it and a partner, to a pool of `count`.
+
+    A large range often swallows its neighbours one by one. So a node remembers its sums over a
+    large partner, and next time needs only the atoms that the partner has gained since.
+    """
+    ours, theirs, first = nodes.maps[owner], nodes.maps[partner], count == 0
+    large = nodes.own[partner, 0] >= _LARGE
+    listed, met = list_atoms(
+        nodes.parts, partner, scene.lists[0], scene.partners[owner] if large else NONE
+    )
     for k in range(len(ours)):
-        if not done >> k & 1:
-            _extend(scene.atoms, others, pool[k])
+        pooled, key, twin = scene.pool[count], _key(ours[k]), NONE
+        for j in range(len(theirs)):
+            twin = j if _key(theirs[j]) == key else twin
+        for column in range(6):
+            pooled[column] = ours[k, column] if twin == NONE else theirs[twin, column]
+        if twin == NONE:
+            for column in range(3):
+                pooled[3 + column] = scene.remembered[owner, k, column] if met else 0
+            _extend(scene.atoms, scene.lists[0, :listed], pooled)
+        for column in range(3):
+            if large:
+                scene.remembered[owner, k, column] = pooled[3 + column]
+            pooled[3 + column] += ours[k, 3 + column]
+        count += first or twin == NONE
+    if large:
+        scene.partners[owner] = partner
     return count
+
+
+@inner
+def _shared_sides(scene: Scene, nodes: Nodes, first: int, second: int) -> int:
+    marks, sides = scene.lists[2], 0
+    ones = scene.lists[0, : list_atoms(nodes.parts, first, scene.lists[0], NONE)[0]]
+    for atom in ones:
+        marks[atom] = 1
+    for atom in scene.lists[1, : list_atoms(nodes.parts, second, scene.lists[1], NONE)[0]]:
+        for neighbour in scene.neighbours[atom]:
+            sides += marks[neighbour]
+    for atom in ones:
+        marks[atom] = 0
+    return sides
 
 
 @lean_kernel
@@ -173,27 +198,15 @@ def merge(scene: Scene, nodes: Nodes, first: int, second: int, node: int) -> tup
 
     Returns the rise in squared error, and the bits saved.
     """
-    ones = scene.lists[0, : list_atoms(nodes.parts, first, scene.lists[0])]
-    others = scene.lists[1, : list_atoms(nodes.parts, second, scene.lists[1])]
     a, b = nodes.own[first], nodes.own[second]
     own, least = (a[0] + b[0], a[1] + b[1], a[2] + b[2]), np.inf
-    count = _pool(scene, nodes.maps[first], nodes.maps[second], ones, others)
+    count = _pool(scene, nodes, second, first, _pool(scene, nodes, first, second, 0))
     for k in range(count):
         scene.errors[k] = _fit(own, scene.pool[k])[0]
         least = min(least, scene.errors[k])
-    rise, saved, marks = (
-        least - nodes.errors[first] - nodes.errors[second],
-        RANGE_BITS,
-        scene.lists[2],
-    )
+    rise, saved = least - nodes.errors[first] - nodes.errors[second], RANGE_BITS
     if scene.border_bits:
-        for atom in ones:
-            marks[atom] = 1
-        for atom in others:
-            for neighbour in scene.neighbours[atom]:
-                saved += scene.border_bits * marks[neighbour]
-        for atom in ones:
-            marks[atom] = 0
+        saved += scene.border_bits * _shared_sides(scene, nodes, first, second)
     if node != TRIAL:
         _keep_best(scene, nodes, node, own, count)
         nodes.parts[node, 0], nodes.parts[node, 1], nodes.costs[node] = first, second, rise / saved

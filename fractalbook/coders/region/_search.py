@@ -43,12 +43,18 @@ def _merge_all(plane: Pixels, options: Options) -> _Run:
     count, candidates = first.shape[:2]
     numbers = np.arange(count).reshape(boxes.shape[:2])
     neighbours = [np.roll(numbers, way, axis).ravel() for way in (1, -1) for axis in (0, 1)]
-    scratch = np.zeros((3, count + 1), np.int64), np.zeros((2 * candidates, 6), np.int64)
-    scene = _nodes.Scene(
-        atoms, np.column_stack(neighbours), options.border_bits, *scratch, np.zeros(2 * candidates)
-    )
     lineages = options.population if options.merging == "evolutionary" else 1
     nodes = _nodes.empty_nodes(count * (1 + lineages), candidates)
+    scene = _nodes.Scene(
+        atoms,
+        np.column_stack(neighbours),
+        options.border_bits,
+        lists=np.zeros((3, count + 1), np.int64),
+        pool=np.zeros((2 * candidates, 6), np.int64),
+        errors=np.zeros(2 * candidates),
+        partners=np.full(len(nodes.parts), _nodes.NONE),
+        remembered=np.zeros((len(nodes.parts), candidates, 3), np.int64),
+    )
     grey = atoms.pixels.reshape(count, -1).astype(np.int64)
     areas = boxes[..., 2:].prod(axis=2).ravel()
     nodes.own[:count] = np.column_stack([areas, grey.sum(axis=1), np.sum(grey**2, axis=1)])

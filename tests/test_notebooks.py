@@ -3,7 +3,7 @@
 import json
 import re
 from concurrent.futures import ThreadPoolExecutor
-from os.path import commonprefix
+from itertools import takewhile
 
 import nbformat
 import pytest
@@ -71,9 +71,15 @@ def test_each_exercise_has_a_stub_and_a_check_and_only_the_instructor_has_soluti
 
 
 def run_both(page, folder):
-    """The two editions begin alike, so that part is run once: then the stubs, then the solutions."""
+    """The two editions begin alike, so that part runs once; then the stubs, then the solutions."""
     student, instructor = read(page), read(page, solutions=True)
-    shared = len(commonprefix([[cell.source for cell in x.cells] for x in (student, instructor)]))
+    shared = len(
+        list(
+            takewhile(
+                lambda pair: pair[0] == pair[1], zip(student.cells, instructor.cells, strict=False)
+            )
+        )
+    )
     both = nbformat.v4.new_notebook(metadata=student.metadata)
     both.cells = student.cells + instructor.cells[shared:]
     for number, cell in enumerate(both.cells):

@@ -1,45 +1,66 @@
-"""The results page is true, and every figure on it reaches the one that it is held against."""
+"""The stored results are what the code gives, and they reach the figures that they should."""
 
-import hashlib
 import re
 
+import numpy as np
 import pytest
 from helpers import ROOT
 
-import fractalbook as fb
 from fractalbook.coders._registry import CODERS
+from fractalbook.evaluation import stored_results
+from fractalbook.evaluation._published import CHECKSUMS, TABLES, UNSEEN
+from fractalbook.evaluation._replication import free_pictures, replicate
 
-PAGE = (ROOT / "book" / "reference" / "results.md").read_text(encoding="utf-8")
-ROWS = re.findall(r"^\| (\w+) \| `([\w-]+)` \| `(.*)` \| (\d+) \| ([\d.]+) \| (\S+) \|", PAGE, re.M)
-
-
-def measure(image, coder, arguments):
-    texts = dict(pair.split("=") for pair in arguments.split())
-    target = {
-        name: float(texts.pop(name)) for name in ("ratio", "bpp", "max_bytes") if name in texts
-    }
-    data = fb.encode(image, coder, **target, **vars(CODERS[coder].options._from_text(texts)))
-    return len(data), fb.psnr(image, fb.decode(data))
-
-
-@pytest.mark.parametrize(("picture", "coder", "arguments", "size", "stated", "against"), ROWS)
-def test_a_row(classic, picture, coder, arguments, size, stated, against):
-    image = classic(picture)
-    assert f"| {picture} | `{hashlib.sha256(image).hexdigest()[:12]}` |" in PAGE
-    measured_size, measured = measure(image, coder, arguments)
-    assert measured_size == pytest.approx(int(size), rel=0.004)
-    assert measured == pytest.approx(float(stated), abs=0.02)
-    assert against == "–" or measured > float(against)
+STORED = stored_results()
+ROWS = [(table, place) for table, trials in TABLES.items() for place in range(len(trials))]
+RIVALS = {
+    (row["picture"], row["arguments"]["ratio"], row["codec"]): row.get(
+        "psnr_at_budget", row["psnr"]
+    )
+    for row in STORED["rivals"]
+}
+STALE = "the stored results are out of date: run make results"
 
 
-def test_every_coder_has_a_row_and_the_readme_repeats_only_these():
-    assert {row[1] for row in ROWS} == set(CODERS)
+@pytest.fixture(scope="module")
+def fresh(classic):
+    return replicate({name: classic(name) for name in CHECKSUMS} | free_pictures(), TABLES, None)
+
+
+def test_the_pictures_are_the_stored_ones(fresh):
+    assert fresh["pictures"] == STORED["pictures"]
+    assert all(fresh["pictures"][name]["sha256"].startswith(x) for name, x in CHECKSUMS.items())
+    assert all(len(fresh[table]) == len(STORED[table]) for table in TABLES), STALE
+
+
+@pytest.mark.parametrize(("table", "place"), ROWS)
+def test_a_stored_row(fresh, table, place):
+    stored, measured = dict(STORED[table][place]), dict(fresh[table][place])
+    assert measured.pop("arguments") == stored.pop("arguments"), STALE
+    assert measured.pop("bytes") == pytest.approx(stored.pop("bytes"), rel=0.004), STALE
+    # Another processor's rounding can send the mosaic's search down another path.
+    assert measured == pytest.approx(stored, abs=0.1 if stored["codec"] == "mosaic" else 0.02), (
+        STALE
+    )
+
+
+def test_the_published_figures_are_reached_except_where_the_page_says_not():
+    rows = [row for row in STORED["papers"] + STORED["mars"] if row["against"] is not None]
+    short = {row["source"]: row for row in rows if (row["gain"] or row["psnr"]) <= row["against"]}
+    assert short.pop("Baharav et al., §7.1.1: QMF over Haar")["gain"] > 0.8  # theirs is "about 1"
+    assert set(short) == {"Hartenstein et al., Fig. 8", "Hartenstein et al., §VI-B: over greedy"}
+
+
+def test_the_mosaic_beats_jpeg_2000():
+    assert RIVALS["lena", 64, "mosaic"] >= 31.3
+    for ratio, least in ((64, 0.5), (32, 0)):
+        leads = [RIVALS[x, ratio, "mosaic"] - RIVALS[x, ratio, "jpeg2000"] for x in UNSEEN]
+        assert np.mean(leads) >= least
+
+
+def test_the_readme_repeats_only_stored_figures():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    quoted = re.findall(r"^\| `([\w-]+)`.*?\| ([\d.]+) dB at", readme, re.M)
-    assert len(quoted) == len(CODERS)
-    assert set(quoted) <= {(row[1], row[4]) for row in ROWS}
-
-
-def test_the_partitions_share(classic):
-    facts = fb.info(fb.encode(classic("lena"), "region", ratio=66, atom=4))
-    assert f"the partition takes {facts.bits['partition'] / (8 * facts.bytes):.0%} of" in PAGE
+    quoted = dict(re.findall(r"^\| `([\w-]+)`.*?\| ([\d.]+) dB at", readme, re.M))
+    stored = {(row["codec"], f"{row['psnr']:.2f}") for table in TABLES for row in STORED[table]}
+    assert set(quoted) == set(CODERS)
+    assert set(quoted.items()) <= stored

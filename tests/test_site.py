@@ -1,9 +1,14 @@
 """The built site in a real browser, from files, with the network cut off."""
 
 import re
+import subprocess
+import sys
 
 import pytest
 from helpers import PAGES, ROOT
+
+from fractalbook._publishing.notebooks import notebook
+from fractalbook._publishing.pages import NOTEBOOKS
 
 
 def source(name):
@@ -123,3 +128,31 @@ def test_in_print_a_widget_is_a_picture(visit):
     page.emulate_media(media="print")
     assert page.locator(".fb-widget img").first.is_visible()
     assert not page.locator(".fb-controls").is_visible()
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_the_download_button_gives_the_students_notebook(site, name):
+    page = site / f"book/{name}.html"
+    [address] = re.findall(r'href="([^"]*\.ipynb)"', page.read_text(encoding="utf-8"))
+    assert (page.parent / address).read_bytes() == notebook(name)
+
+
+def test_launch_buttons_appear_with_a_repository_and_open_the_notebooks(tmp_path):
+    (tmp_path / "book").mkdir()
+    (tmp_path / "book" / "index.md").write_text(source("book/index").partition("\n# ")[0] + "\n# A")
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/index")
+    recipe = re.search(r"```yaml\n(.*?)```", source("book/reference/teaching"), re.S)[1]
+    extension = "sphinx: {extra_extensions: [fractalbook._publishing.sphinx]}"
+    (tmp_path / "_config.yml").write_text(recipe + extension)
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", "."]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    html = (tmp_path / "_build/html/book/index.html").read_text(encoding="utf-8")
+    assert "OWNER/REPOSITORY/blob/main/notebooks/00-start.ipynb" in html
+    assert "urlpath=lab/tree/notebooks/00-start.ipynb" in html
+
+
+def test_the_wipe_follows_the_pointer(visit):
+    widget = visit("book/beyond/comparison").locator(".fb-widget")
+    picture = widget.locator(".fb-picture")
+    picture.hover(position={"x": 0.3 * picture.bounding_box()["width"], "y": 50})
+    assert "70%" in widget.locator("img").last.get_attribute("style")

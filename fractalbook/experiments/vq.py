@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from fractalbook._errors import FractalbookError
 from fractalbook._images import as_grey, cut_blocks, join_blocks, pad, round_up, to_pixels
+from fractalbook._threads import spread
 from fractalbook._types import Floats, Ints, Pixels
 from fractalbook.entropy import Reader, Writer
 from fractalbook.experiments._shapes import read_shape, write_shape
@@ -16,15 +17,21 @@ from fractalbook.quantisers import UniformQuantiser
 __all__ = ["VectorQuantiser", "lbg", "nearest"]
 
 _MEANS = UniformQuantiser(0, 255, bits=6)
-_AT_ONCE = 1024
+_TILE = 1 << 17  # products at a time: few enough to stay in the cache
 
 
 def nearest(vectors: ArrayLike, codebook: ArrayLike) -> Ints:
     """For each row of `vectors`, the number of the closest row of `codebook`."""
     rows, words = np.asarray(vectors, float), np.asarray(codebook, float)
-    half_energies = np.sum(words**2, axis=1) / 2
-    parts = np.array_split(rows, len(rows) // _AT_ONCE + 1)
-    return np.concatenate([np.argmax(part @ words.T - half_energies, axis=1) for part in parts])
+    half_energies, columns = np.sum(words**2, axis=1) / 2, words.T.copy()
+
+    def best_for(part: Floats) -> Ints:
+        products = part @ columns
+        return np.subtract(products, half_energies, out=products).argmax(axis=1)
+
+    return np.concatenate(
+        spread(best_for, np.array_split(rows, len(rows) * len(words) // _TILE + 1))
+    )
 
 
 def lbg(vectors: ArrayLike, bits: int, rounds: int = 8) -> Floats:

@@ -43,7 +43,12 @@ class LiveView:
         rows = [ipywidgets.HBox(pair) for pair in zip(self.sliders, self.readouts, strict=True)]
         style = ipywidgets.HTML(f"<style>{asset('widget.css')}</style>")
         self.box = ipywidgets.VBox(
-            [style, self.stage, ipywidgets.HBox([play, ipywidgets.VBox(rows)]), self.caption],
+            [
+                style,
+                self.stage,
+                ipywidgets.HBox([play, ipywidgets.VBox(rows)], layout={"align_items": "center"}),
+                self.caption,
+            ],
             layout={"max_width": "760px"},
         ).add_class("fb-widget")
         for slider in self.sliders:

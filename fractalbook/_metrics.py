@@ -18,6 +18,9 @@ def psnr(original: ArrayLike, approximation: ArrayLike) -> float:
     The mean runs over every pixel and channel, and equal pictures give infinity. Each array is
     read as `encode` would read it: white is 255, but 65535 for uint16 and 1 for booleans and
     floats. If a float in either array lies outside [0, 1], all floats are read as grey levels.
+
+    >>> round(psnr([[100, 100]], [[101, 99]]), 2)
+    48.13
     """
     first, second = as_array(original), as_array(approximation)
     if first.ndim == 3 and first.shape != second.shape:  # it may have alpha, which `encode` drops

@@ -32,6 +32,11 @@ def sample(name: str, size: int = _SIDE, *, colour: bool = False) -> Pixels:
         The side in pixels: 512, or a smaller power of two, reached by averaging.
     colour : bool
         Keep the colours of "astronaut". The others are grey in any case.
+
+    Examples
+    --------
+    >>> sample("astronaut", 64, colour=True).shape
+    (64, 64, 3)
     """
     if name not in _SOURCES:
         raise unknown("sample", name, _SOURCES)

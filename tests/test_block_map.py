@@ -9,7 +9,8 @@ from helpers import noise, refused
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fractalbook.blocks import BlockMap, canonical_isometry, orient, shrink
+from fractalbook.blocks import BlockMap, orient, shrink
+from fractalbook.blocks._isometries import canonical_turns
 from fractalbook.theory.collage import collage_errors, distance
 
 seeds = st.integers(0, 10**6)
@@ -53,8 +54,10 @@ def test_isometries_are_jacquins_equations():
 def test_all_orientations_have_one_canonical_form(seed, isometry):
     block = np.random.default_rng(seed).random((4, 4))
     turned = orient(block, isometry)
-    canonical = orient(block, canonical_isometry(block))
-    assert np.array_equal(orient(turned, canonical_isometry(turned)), canonical)
+    canonical = orient(block, canonical_turns(shrink(block, len(block) // 2)))
+    assert np.array_equal(
+        orient(turned, canonical_turns(shrink(turned, len(block) // 2))), canonical
+    )
     assert shrink(canonical).argmax() == 0
 
 

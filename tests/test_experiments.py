@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import fractalbook as fb
 from fractalbook.entropy import Reader
 from fractalbook.experiments import polynomial
-from fractalbook.experiments.vq import VectorQuantiser, lbg, nearest
+from fractalbook.experiments.vq import VectorQuantiser, _lbg, nearest
 from fractalbook.samples import sample
 from fractalbook.theory.ifs import FERN, SIERPINSKI, hausdorff
 
@@ -24,12 +24,12 @@ def polynomial_quality(picture, **options):
 def test_gram_schmidt_is_qr(seed):
     vectors = np.random.default_rng(seed).normal(size=(4, 9))
     q, r = np.linalg.qr(vectors.T)
-    assert np.allclose(polynomial.gram_schmidt(vectors), (q * np.sign(np.diag(r))).T)
+    assert np.allclose(polynomial._gram_schmidt(vectors), (q * np.sign(np.diag(r))).T)
 
 
 def test_dependent_vectors_are_refused():
     with refused("vector 1 depends"):
-        polynomial.gram_schmidt([[1, 2], [2, 4]])
+        polynomial._gram_schmidt([[1, 2], [2, 4]])
 
 
 def test_a_tilted_plane_needs_no_domain():
@@ -41,7 +41,7 @@ def test_a_tilted_plane_needs_no_domain():
 @pytest.mark.parametrize("search", [True, False])
 def test_more_terms_fit_better(search):
     constant, plane, quadratic, cubic = (
-        polynomial_quality(PHOTO, terms=terms, search=search) for terms in polynomial.TERMS
+        polynomial_quality(PHOTO, terms=terms, search=search) for terms in polynomial._TERMS
     )
     assert 20 < constant < plane < min(quadratic, cubic)
 
@@ -60,10 +60,10 @@ def test_polynomials_on_an_odd_size():
 def test_lbg_finds_clusters():
     centres = np.array([(0, 0), (0, 10), (30, 0), (30, 10)])
     vectors = np.repeat(centres, 50, axis=0) + np.random.default_rng(0).normal(0, 0.5, (200, 2))
-    codebook = lbg(vectors, bits=2)
+    codebook = _lbg(vectors, bits=2)
     assert np.abs(codebook[nearest(centres, codebook)] - centres).max() < 0.3
     with refused("256 codewords"):
-        lbg(vectors, bits=8)
+        _lbg(vectors, bits=8)
 
 
 def test_vq_rate_and_quality():

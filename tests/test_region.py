@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 import fractalbook as fb
 from fractalbook.blocks import DomainPool, FullSearch, best_matches, cut_blocks, orient, shrink
 from fractalbook.coders import hv, region
-from fractalbook.coders.region._edges import edge_model, possible_symbols, ranges_of
+from fractalbook.coders._regions import ranges_of
+from fractalbook.coders.region._edges import edge_model, possible_symbols
 from fractalbook.entropy import Reader, Writer
 from fractalbook.experiments import chain_code
 from fractalbook.quantisers import LuminanceQuantiser

@@ -195,3 +195,13 @@ def test_po_examines_far_fewer_nodes_and_gains_from_pruning_and_from_passes():
     default = quality(picture, "subtree", ratio=64)
     assert default > quality(picture, "subtree", ratio=64, pruned=False)
     assert default > quality(picture, "subtree", ratio=64, passes=0) + 0.3
+
+
+@pytest.mark.parametrize("coder", ["sqs", "wavelet"])
+def test_filling_a_budget_does_not_spoil_a_code_made_of_good_copies(coder):
+    rows, columns = np.indices((256, 256)) - 128
+    star = np.where(np.sin(5 * np.arctan2(rows, columns) + 0.3) > 0, 200, 50)
+    options = {"wavelet": "haar", "zerotrees": True}
+    scores = [quality(star, coder, bpp=bpp, **options) for bpp in (0.12, 0.13, 0.14, 0.15, 0.16)]
+    assert np.all(np.diff(scores) > -0.2)
+    assert scores[-1] > scores[0] + 2

@@ -60,6 +60,13 @@ def decode(data: bytes, zoom: float = 1) -> Pixels:
     FractalbookError
         If the file is foreign, truncated, damaged or from a newer release, or if the result
         would be over 100 megapixels.
+
+    Examples
+    --------
+    >>> import fractalbook as fb
+    >>> data = fb.encode(np.zeros((30, 50, 3), np.uint8))
+    >>> decode(data).shape, decode(data, zoom=1 / 4).shape
+    ((30, 50, 3), (8, 13, 3))
     """
     if isinstance(zoom, bool) or not isinstance(zoom, numbers.Real) or zoom not in ZOOMS:
         raise unknown("zoom", zoom, ZOOMS)
@@ -88,6 +95,11 @@ def read_code(data: bytes, *, plane: int = 0, tile: int = 0) -> Code:
 
     Planes are luma and then, in colour, Cb and Cr. Tiles are counted row by row; a picture
     with both sides under 768 pixels has just one.
+
+    >>> import fractalbook as fb
+    >>> code = read_code(fb.encode(np.zeros((32, 32), np.uint8), "uniform", block=8))
+    >>> len(code.block_map.ranges)
+    16
     """
     codes = [part.code for part in _parts(*unpack(data)) if part.plane == plane]
     if tile not in range(len(codes)):
@@ -123,7 +135,13 @@ class FileInfo:
 
 
 def info(data: bytes) -> FileInfo:
-    """Check a file and describe it, without decoding its picture."""
+    """Check a file and describe it, without decoding its picture.
+
+    >>> import fractalbook as fb
+    >>> facts = info(fb.encode(np.zeros((30, 50), np.uint8), "hv"))
+    >>> facts.coder, facts.width, sum(facts.bits.values()) == 8 * facts.bytes
+    ('hv', 50, True)
+    """
     header, payloads = unpack(data)
     size = memoryview(data).nbytes
     bits = Counter({"header": 8 * (size - sum(map(len, payloads)))})

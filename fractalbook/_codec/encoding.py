@@ -4,8 +4,9 @@ from numpy.typing import ArrayLike
 
 from fractalbook._codec.colour import CHROMA_WEIGHT, split_planes
 from fractalbook._codec.container import Header, pack
-from fractalbook._codec.rate import Part, budget_for, fit
+from fractalbook._codec.rate import budget_for, fit
 from fractalbook._codec.tiles import tiles
+from fractalbook._codec.trials import Part
 from fractalbook._images import as_image
 from fractalbook._threads import plain_products, spread
 from fractalbook.coders._base import Code
@@ -47,6 +48,13 @@ def encode(
     FractalbookError
         For a bad picture, coder, option or target. If the target is out of the coder's reach,
         the message gives the smallest size that is not.
+
+    Examples
+    --------
+    >>> from fractalbook.samples import sample
+    >>> data = encode(sample("camera", 128), "region", max_bytes=1000, atom=4)
+    >>> 970 <= len(data) <= 1000
+    True
     """
     chosen = coder_named(coder)
     settings = chosen.options._from_mapping(options)

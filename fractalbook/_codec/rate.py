@@ -7,29 +7,18 @@ tiles get more bytes than empty ones and quality is even across the picture.
 import math
 import numbers
 import sys
-from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple
 
 import numpy as np
 
+from fractalbook._codec.trials import Part, Size, Trials
 from fractalbook._errors import FractalbookError
 from fractalbook._threads import spread
-from fractalbook._types import Array, Pixels
-from fractalbook.coders._base import Code, Search
+from fractalbook._types import Pixels
+from fractalbook.coders._base import Code
 
-_FINEST, _COARSEST = 1e-3, 1e9
-_ENERGIES = 2 ** (np.arange(128) / 4)
-_COEFFICIENT_BITS, _ENERGY_PER_SLOPE = 6, 8  # as found on photographs
-_TYPICAL_SLOPE = -0.65  # of log(size) against log(coarseness)
-_JITTER, _WIDE = 0.04, 1.15
-_SHORTEST_STEP, _LONGEST_STEP = 0.002, 1.6  # of log(coarseness); a trial far too fine is slow
-_NARROW = 1.025  # trials this close on either side of the budget leave the rest to topping up
-_TRIALS, _ATTEMPTS = 24, 12
-_FULL_ENOUGH, _PATIENCE, _FULL_AT_LEAST = 0.997, 0.004, 0.98
-_REFINEMENTS, _AMPLE = 100, 1 << 30
-
-Size = Callable[[list[Code]], int]
+_ATTEMPTS, _PATIENCE = 12, 0.001  # each attempt aims lower by so much, and asks less
+_REACHED, _AMPLE = 0.98, 1 << 30
 
 
 def budget_for(
@@ -51,15 +40,6 @@ def budget_for(
     return min(int(sizes[name]), sys.maxsize)
 
 
-class Part(NamedTuple):
-    """One tile of one plane."""
-
-    pixels: Pixels
-    weight: float
-    """How much an error in its plane counts."""
-    search: Search[Any]
-
-
 def fit(parts: list[Part], budget: int, size: Size) -> list[Code]:
     """The best codes, one for each part, whose file has no more than `budget` bytes.
 
@@ -76,7 +56,7 @@ def fit(parts: list[Part], budget: int, size: Size) -> list[Code]:
         jobs = zip(parts, drafts, rooms.tolist(), strict=True)
         return spread(lambda job: job[0].search._finish(*job[1:]), jobs, "finishing")
 
-    trials = _Trials(parts, size)
+    trials = Trials(parts, size)
     best = finished(trials.smallest, 0)
     if size(best) > budget:
         raise FractalbookError(
@@ -89,122 +69,11 @@ def fit(parts: list[Part], budget: int, size: Size) -> list[Code]:
         codes = finished(drafts, aim)
         if size(best) <= size(codes) <= budget:
             best = codes
-        wanted = parts[0].search._worth_refinishing - _PATIENCE * attempt / 4
+        wanted = parts[0].search._worth_refinishing - _PATIENCE * attempt
         exhausted = codes == drafts or size(codes) < aim / 2 or size(codes) == last
         if size(best) >= wanted * budget or (exhausted and size(codes) <= budget):
             break
-        last, reached = size(codes), size(drafts) > _FULL_AT_LEAST * aim
+        last, reached = size(codes), size(drafts) > _REACHED * aim
         aim = min(aim, size(drafts)) if reached and last > budget else aim
-        aim = round(aim * (1 - _PATIENCE * attempt / 4) * budget / last)
+        aim = round(aim * (1 - _PATIENCE * attempt) * budget / last)
     return best
-
-
-class _Trials:
-    """Drafts at one coarseness after another, whose sizes are remembered."""
-
-    def __init__(self, parts: list[Part], size: Size) -> None:
-        self._parts, self._size = parts, size
-        self._tried: list[tuple[float, int]] = []
-        self.smallest = self._each("_draft", _COARSEST)
-
-    def _each(self, method: str, coarseness: float) -> list[Code]:
-        def written(part: Part) -> Code:
-            code: Code = getattr(part.search, method)(coarseness / part.weight)
-            if code is not None:
-                _ = code._bytes  # writing takes time too, so it is done on this thread
-            return code
-
-        return spread(written, self._parts, "fitting the budget")
-
-    def _try(self, coarseness: float, budget: int) -> list[Code]:
-        """Drafts; but if the trials stay wide of the mark, sketches where those show as much."""
-
-        def is_wide(size: int) -> bool:
-            return not budget / _WIDE < size < budget * _WIDE
-
-        if len(self._tried) > 1 and is_wide(self._tried[-1][1]) and coarseness > _FINEST:
-            sketches = self._each("_sketch", coarseness)
-            if all(sketches) and is_wide(self._size(sketches)):
-                return sketches
-        return self._each("_draft", coarseness)
-
-    def fit(self, budget: int) -> list[Code]:
-        """The longest drafts that come to no more than `budget` bytes, or else the smallest."""
-        size, tried, best = self._size, self._tried, self.smallest
-        fine, coarse = _FINEST, _COARSEST
-        for count in range(_TRIALS):
-            # A coder that iterates has a jittery size, so the aim is lowered as trials mount up.
-            wanted = max(_FULL_ENOUGH - _PATIENCE * max(0, count - 1), _FULL_AT_LEAST)
-            if size(best) >= wanted * budget or coarse < _NARROW * fine:
-                break
-            if tried:
-                guess = _next_guess(tried, (1 + wanted) / 2 * budget, fine, coarse)
-            else:
-                guess = _likely_slope(self._parts, budget)
-                guess *= self._parts[0].search._coarseness_per_slope
-            tried.append((guess, size(trial := self._try(guess, budget))))
-            if size(trial) > budget:
-                fine = guess
-            else:
-                coarse, best = guess, trial if size(trial) >= size(best) else best
-        return _top_up([part.search for part in self._parts], best, budget, size)
-
-
-def _likely_slope(parts: list[Part], budget: int) -> float:
-    """A first guess at the squared error that one more bit would remove, at this budget.
-
-    The bytes would pay for so many of the largest Haar coefficients; the last of them sets it.
-    """
-    counts = np.zeros(len(_ENERGIES) + 1)
-    for part in parts:
-        level: Array = part.pixels.astype(np.float32)
-        while min(level.shape) > 1:
-            a, b, c, d = (
-                level[y : len(level) // 2 * 2 : 2, x : level.shape[1] // 2 * 2 : 2] / 2
-                for y, x in np.ndindex(2, 2)
-            )
-            level, details = a + b + c + d, np.array([a - b + c - d, a + b - c - d, a - b - c + d])
-            places = 4 * np.log2(np.maximum(part.weight * details.ravel() ** 2, 1))
-            counts += np.bincount(places.astype(np.int64), minlength=len(counts))[: len(counts)]
-    affordable = np.cumsum(counts[::-1])[::-1][:-1] * _COEFFICIENT_BITS <= 8 * budget
-    return float(_ENERGIES[affordable.argmax() if affordable.any() else -1]) / _ENERGY_PER_SLOPE
-
-
-def _next_guess(tried: list[tuple[float, int]], aim: float, fine: float, coarse: float) -> float:
-    """Follow the line through the last two trials on logarithmic axes, or failing that bisect."""
-    (x0, y0), (x1, y1) = ((math.log(c), math.log(n / aim)) for c, n in (tried * 2)[-2:])
-    # The line through two close trials of nearly one size would show only their jitter.
-    apart = abs(x1 - x0) > _JITTER or (x1 != x0 and abs(y1 - y0) > 2 * _JITTER)
-    slope = min((y1 - y0) / (x1 - x0) if apart else _TYPICAL_SLOPE, _TYPICAL_SLOPE / 10)
-    longest = _LONGEST_STEP * (3 if apart and y1 == y0 else 1)
-    step = min(max(abs(y1 / slope), _SHORTEST_STEP * len(tried)), longest * (2 if y1 > 0 else 1))
-    guess = math.exp(x1 + math.copysign(step, y1))
-    if fine == _FINEST or coarse == _COARSEST:
-        return min(max(guess, _FINEST), _COARSEST)
-    stuck = len(tried) > 3 and len(tried) % 2 == 0 and abs(y1) > _JITTER
-    return guess if fine < guess < coarse and not stuck else math.sqrt(fine * coarse)
-
-
-def _top_up(searches: list[Search[Any]], codes: list[Code], budget: int, size: Size) -> list[Code]:
-    """Spend what the trials left over, when the size jumps past the budget in one large step.
-
-    What is spare is offered to all the codes in equal shares, and at the end to each in turn.
-    """
-    for sharers in (len(codes), 1):
-        for index, search in enumerate(searches):
-            share = (budget - size(codes)) / max(1, sharers - index)
-            allowed, hope = min(budget, size(codes) + share), 1.0
-            for _ in range(_REFINEMENTS):
-                if size(codes) >= _FULL_ENOUGH * budget:
-                    return codes
-                # The code's last byte is half empty on average, hence the four bits.
-                better = search._refine(codes[index], hope * (8 * (allowed - size(codes)) + 4))
-                if better is None:
-                    break
-                if size(trial := [*codes[:index], better, *codes[index + 1 :]]) <= allowed:
-                    codes = trial
-                else:
-                    hope *= max(
-                        0.3, min(0.8, (allowed - size(codes)) / max(1, size(trial) - size(codes)))
-                    )
-    return codes

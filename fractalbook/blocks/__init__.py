@@ -2,7 +2,7 @@
 
 from fractalbook._images import cut_blocks, join_blocks, shrink, to_pixels
 from fractalbook.blocks._full_search import FullSearch, Match
-from fractalbook.blocks._isometries import ISOMETRY_NAMES, canonical_isometry, orient
+from fractalbook.blocks._isometries import ISOMETRY_NAMES, orient
 from fractalbook.blocks._map import BlockMap
 from fractalbook.blocks._pools import DomainPool
 from fractalbook.blocks._search import Matches, best_matches
@@ -15,7 +15,6 @@ __all__ = [
     "Match",
     "Matches",
     "best_matches",
-    "canonical_isometry",
     "cut_blocks",
     "join_blocks",
     "orient",

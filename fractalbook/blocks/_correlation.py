@@ -107,11 +107,17 @@ def _multiply(spectra: Array, other: Array, product: Array) -> None:
     for plane in range(len(spectra)):
         for y in range(len(other)):
             a, b, out = spectra[plane, y], other[y], product[plane, y % product.shape[1]]
-            for x in range(len(out) if y < product.shape[1] else 0):
-                out[x] = 0
-            for x in range(len(out) // 2):
-                out[2 * x] += a[2 * x] * b[2 * x] + a[2 * x + 1] * b[2 * x + 1]
-                out[2 * x + 1] += a[2 * x + 1] * b[2 * x] - a[2 * x] * b[2 * x + 1]
+            add_correlation(a, b, out, y < product.shape[1])
+
+
+@inner
+def add_correlation(a: Array, b: Array, out: Array, afresh: bool) -> None:
+    """Add a times the conjugate of b to `out`. All are complex rows, as pairs of floats."""
+    for x in range(len(out) if afresh else 0):
+        out[x] = 0
+    for x in range(len(out) // 2):
+        out[2 * x] += a[2 * x] * b[2 * x] + a[2 * x + 1] * b[2 * x + 1]
+        out[2 * x + 1] += a[2 * x + 1] * b[2 * x] - a[2 * x] * b[2 * x + 1]
 
 
 @kernel

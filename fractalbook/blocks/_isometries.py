@@ -60,19 +60,12 @@ def orient_each(blocks: Array, isometries: Ints) -> Array:
     return oriented
 
 
-def canonical_isometry(blocks: Array) -> Ints:
+def canonical_turns(quadrants: Array) -> Ints:
     """The isometry that turns each square block to its canonical orientation (Jacquin, §VI-B).
 
     In that orientation the brightest quadrant is at the top left, and the brighter of its two
-    neighbours at the top right.
+    neighbours at the top right. A block is given by the sums of its 2 × 2 quadrants.
     """
-    half = blocks.shape[-1] // 2
-    quadrants = blocks.reshape(*blocks.shape[:-2], 2, half, 2, half)
-    return canonical_turns(quadrants.sum((-3, -1), dtype=float))
-
-
-def canonical_turns(quadrants: Array) -> Ints:
-    """`canonical_isometry`, from the sums of each block's four quadrants."""
     turned = [orient(quadrants, isometry) for isometry in range(8)]
     first, second = (np.array([sums[..., 0, column] for sums in turned]) for column in (0, 1))
     return np.where(first == first.max(axis=0), second, -np.inf).argmax(axis=0)

@@ -40,6 +40,16 @@ class BlockMap:
     mean_removed : bool
         Take the mean out of each range's domain first, so that an offset is the range's mean.
         This is the DC orthogonalisation of Baharav's eq. 20.
+
+    Examples
+    --------
+    Two ranges, each half of one domain plus an offset:
+
+    >>> halves = [(0, 0, 2, 1), (0, 1, 2, 1)]
+    >>> block_map = BlockMap((2, 2), halves, [(0, 0), (0, 0)], [0, 0], [0.5, 0.5], [10, 30])
+    >>> block_map.attractor().round(1)
+    array([[30., 50.],
+           [30., 50.]])
     """
 
     shape: Shape

@@ -26,6 +26,12 @@ class DomainPool:
         The side of the ranges that the pool serves.
     step : int
         The grid's spacing, an even number of pixels.
+
+    Examples
+    --------
+    >>> pool = DomainPool((64, 64), size=8, step=16)
+    >>> len(pool), pool.corners(5).tolist()
+    (16, [16, 16])
     """
 
     shape: Shape

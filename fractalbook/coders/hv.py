@@ -73,16 +73,7 @@ def strongest_edge(block: ArrayLike, smallest: int = Options.smallest) -> Cut | 
     return cut
 
 
-def _halves(boxes: Ints, axes: Ints, lengths: Ints) -> Ints:
-    """The two parts of each box, in turn."""
-    first, second, each = boxes.copy(), boxes.copy(), np.arange(len(boxes))
-    first[each, 2 + axes] = lengths
-    second[each, axes] += lengths
-    second[each, 2 + axes] -= lengths
-    return np.stack([first, second], axis=1).reshape(-1, 4)
-
-
-def _halves_of(box: Box, cut: Cut) -> tuple[Box, Box]:
+def _halves(box: Box, cut: Cut) -> tuple[Box, Box]:
     (top, left, height, width), (axis, length) = box, cut
     if axis:
         return (top, left, height, length), (top, left + length, height, width - length)
@@ -95,7 +86,10 @@ def _leaves(shape: Shape, cuts_of: Callable[[Ints], Ints]) -> Ints:
     while len(boxes):
         axes, lengths = cuts_of(boxes).T
         leaves.append(boxes[lengths == 0])
-        boxes = _halves(*(part[lengths > 0] for part in (boxes, axes, lengths)))
+        cut = zip(*(part[lengths > 0].tolist() for part in (boxes, axes, lengths)), strict=True)
+        boxes = np.array(
+            [half for box, axis, at in cut for half in _halves(box, (axis, at))]
+        ).reshape(-1, 4)
     return np.vstack(leaves)
 
 
@@ -207,14 +201,14 @@ class Search(_base.Search[HvCode]):
     def _cut_until(self, tolerated: float, count: float) -> None:
         domains = cache(self._domains)
         while self._waiting and -self._waiting[0][0] > tolerated and len(self._order) < count:
-            if not all(half in self._edges for half in _halves_of(*self._waiting[0][1:])):
+            if not all(half in self._edges for half in _halves(*self._waiting[0][1:])):
                 # The next cuts too are all but certain, and together they keep every core busy.
                 soon = heapq.nsmallest(int(min(count - len(self._order), _AHEAD)), self._waiting)
                 cuts = [(box, cut) for urgency, box, cut in soon if -urgency > tolerated]
-                self._examine(domains(), [half for cut in cuts for half in _halves_of(*cut)])
+                self._examine(domains(), [half for cut in cuts for half in _halves(*cut)])
             urgency, box, cut = heapq.heappop(self._waiting)
             self._order.append((-urgency, box, cut))
-            for half in _halves_of(box, cut):
+            for half in _halves(box, cut):
                 self._queue(half, -urgency)
 
     def code(self, coarseness: float | None = None) -> HvCode:

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from fractalbook._errors import damaged
 from fractalbook._types import Ints, Shape
-from fractalbook.coders.region._edges import NORTH, WEST, edge_map, ranges_of
+from fractalbook.coders._regions import NORTH, WEST, ranges_of
+from fractalbook.coders.region._edges import edge_map
 from fractalbook.entropy import Model, Reader, Writer
 from fractalbook.experiments._shapes import read_shape, write_shape
 

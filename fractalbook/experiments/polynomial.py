@@ -17,9 +17,9 @@ from fractalbook.entropy import Model, Reader, Writer
 from fractalbook.experiments._shapes import read_shape, write_shape
 from fractalbook.quantisers import LuminanceQuantiser
 
-__all__ = ["TERMS", "basis", "decode", "encode", "gram_schmidt"]
+__all__ = ["basis", "decode", "encode"]
 
-TERMS = {
+_TERMS = {
     "constant": ((0, 0),),
     "plane": ((0, 0), (1, 0), (0, 1)),
     "quadratic": ((0, 0), (1, 0), (0, 1), (2, 0), (0, 2), (1, 1)),
@@ -32,7 +32,7 @@ _HEADER_WIDTHS = (2, 2, 1, 8)
 _SCALES = LuminanceQuantiser()
 
 
-def gram_schmidt(vectors: ArrayLike) -> Floats:
+def _gram_schmidt(vectors: ArrayLike) -> Floats:
     """Orthonormal rows, of which the first k span the same space as the first k given."""
     rows = np.array(vectors, float)
     for index, row in enumerate(rows):
@@ -47,11 +47,11 @@ def gram_schmidt(vectors: ArrayLike) -> Floats:
 
 def basis(block: int, terms: str) -> Floats:
     """Orthonormal polynomials on a square block, with shape (terms, block, block)."""
-    if terms not in TERMS:
-        raise unknown("terms", terms, TERMS)
+    if terms not in _TERMS:
+        raise unknown("terms", terms, _TERMS)
     rows, columns = np.indices((block, block)).reshape(2, -1) - (block - 1) / 2
-    powers = [rows**down * columns**across for down, across in TERMS[terms]]
-    return gram_schmidt(powers).reshape(-1, block, block)
+    powers = [rows**down * columns**across for down, across in _TERMS[terms]]
+    return _gram_schmidt(powers).reshape(-1, block, block)
 
 
 def _remainders(blocks: Floats, polynomials: Floats) -> Floats:
@@ -116,7 +116,7 @@ def encode(
 
     writer = Writer()
     write_shape(writer, grey.shape)
-    header = [_BLOCKS.index(block), list(TERMS).index(terms), int(search), int(step)]
+    header = [_BLOCKS.index(block), list(_TERMS).index(terms), int(search), int(step)]
     writer.fixed("parameters", header, _HEADER_WIDTHS)
     coefficients[:, 0] = np.diff(coefficients[:, 0], prepend=0)  # a mean is like the last one
     for column in coefficients.T:
@@ -136,7 +136,7 @@ def decode(data: bytes) -> Pixels:
         raise damaged("the quantiser's step is zero")
     block = _BLOCKS[size]
     pool = DomainPool(round_up((height, width), 2 * block), block, block)
-    polynomials = basis(block, list(TERMS)[family]).reshape(-1, block**2)
+    polynomials = basis(block, list(_TERMS)[family]).reshape(-1, block**2)
     domains = _enclosing_domains(pool)
     coefficients = np.column_stack(
         [reader.signed("polynomials", len(domains)) for _ in polynomials]

@@ -14,7 +14,7 @@ from fractalbook.entropy import Reader, Writer
 from fractalbook.experiments._shapes import read_shape, write_shape
 from fractalbook.quantisers import UniformQuantiser
 
-__all__ = ["VectorQuantiser", "lbg", "nearest"]
+__all__ = ["VectorQuantiser", "nearest"]
 
 _MEANS = UniformQuantiser(0, 255, bits=6)
 _TILE = 1 << 17  # products at a time: few enough to stay in the cache
@@ -34,7 +34,7 @@ def nearest(vectors: ArrayLike, codebook: ArrayLike) -> Ints:
     )
 
 
-def lbg(vectors: ArrayLike, bits: int, rounds: int = 8) -> Floats:
+def _lbg(vectors: ArrayLike, bits: int, rounds: int = 8) -> Floats:
     """Design 2 ** `bits` codewords by the algorithm of Linde, Buzo and Gray.
 
     Starting from the mean, split every codeword in two; then, for so many `rounds`, give each
@@ -82,7 +82,7 @@ class VectorQuantiser:
         shapes = [_means_and_shapes(as_grey(picture), block)[1] for picture in pictures]
         if not shapes:
             raise FractalbookError("training needs at least one picture")
-        return cls(lbg(np.vstack(shapes), bits).reshape(-1, block, block))
+        return cls(_lbg(np.vstack(shapes), bits).reshape(-1, block, block))
 
     @property
     def _bits(self) -> int:

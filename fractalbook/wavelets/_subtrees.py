@@ -18,6 +18,9 @@ def subtrees(coefficients: Array, root: int, span: int = 1) -> Floats:
     each band at its root. It is listed level by level from the root, band by band, and row by
     row, which is the scan of Po's Fig. 2. With a span of 2 it is a subtree of the level above
     with its three top coefficients pruned.
+
+    >>> subtrees(np.zeros((32, 32)), root=3).shape
+    (4, 4, 63)
     """
     coefficients = np.asarray(coefficients)
     if root < 1 or span < 1:

@@ -28,6 +28,14 @@ class Widget:
     targets : (n, 5) integers, optional
         Rows of top, left, height, width and place, which together cover the first panel.
         Pointing into one of these rectangles moves the first control to that place.
+
+    Examples
+    --------
+    >>> from fractalbook.widgets import Panel
+    >>> def frame(grey):
+    ...     return Frame([Panel("a square", np.full((8, 8), grey))], f"Grey level {grey}.")
+    >>> Widget("Greys", [Control("grey", [0, 128, 255])], frame)
+    <widget: Greys>
     """
 
     def __init__(

@@ -4,7 +4,7 @@ import numpy as np
 
 from fractalbook._jit import inner, kernel
 from fractalbook._types import Floats, Ints, Pixels, Shape
-from fractalbook.coders.region._edges import NORTH, WEST, ranges_of
+from fractalbook.coders._regions import NORTH, WEST, ranges_of
 from fractalbook.entropy import Model, Reader, Writer
 from fractalbook.entropy._arithmetic import POSITION, take_adaptive
 

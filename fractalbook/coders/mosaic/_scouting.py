@@ -7,6 +7,7 @@ from fractalbook._jit import lean_kernel
 from fractalbook._lanes import RUN
 from fractalbook._products import largest_place
 from fractalbook._types import Array, Floats, Ints
+from fractalbook.blocks._correlation import add_correlation
 from fractalbook.coders.mosaic import _addresses as addresses
 from fractalbook.coders.mosaic._addresses import CELL, NEAR_KINDS, NOWHERE, SPACINGS
 from fractalbook.coders.mosaic._board import (
@@ -134,14 +135,9 @@ def _multiply(theirs: Array, ours: Array, sums: Array) -> None:
     for isometry in range(8):
         for y in range(sums.shape[2]):
             for which in range(3):
-                out = sums[which, isometry, y]
-                for x in range(len(out)):
-                    out[x] = 0
                 for phase in range(ours.shape[1]):
                     a, b = theirs[which // 2, isometry, phase, y], ours[min(which, 1), phase, y]
-                    for x in range(len(out) // 2):
-                        out[2 * x] += a[2 * x] * b[2 * x] + a[2 * x + 1] * b[2 * x + 1]
-                        out[2 * x + 1] += a[2 * x + 1] * b[2 * x] - a[2 * x] * b[2 * x + 1]
+                    add_correlation(a, b, sums[which, isometry, y], phase == 0)
 
 
 @lean_kernel

@@ -27,6 +27,11 @@ class Search(_base.Search[Any]):
     """A quadtree search, which shares a budget between tiles and gives the first partition.
 
     Each code is then a whole optimisation of its own.
+
+    >>> from fractalbook.samples import sample
+    >>> code = Search(sample("camera", 32), Options(rounds=2)).code()
+    >>> code.partition.shape, code.render(zoom=2).shape
+    ((32, 32), (64, 64))
     """
 
     _worth_refinishing = 0.975

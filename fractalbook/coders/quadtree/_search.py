@@ -24,6 +24,11 @@ class Search(_base.Search[QuadtreeCode]):
     """The best maps for the squares of every size, from which a tree is cut.
 
     A square is searched for once, and only when a bound shows that its map could be used.
+
+    >>> from fractalbook.samples import sample
+    >>> search = Search(sample("camera", 64))
+    >>> len(search.code(1000).sizes) < len(search.code(100).sizes)
+    True
     """
 
     def __init__(self, picture: ArrayLike, options: Options = _DEFAULTS) -> None:

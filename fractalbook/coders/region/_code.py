@@ -8,8 +8,9 @@ from fractalbook.blocks import BlockMap
 from fractalbook.coders._block_code import BlockCode
 from fractalbook.coders._header import FLAG, Header, read_header, write_header
 from fractalbook.coders._luminance import ShiftMaps
+from fractalbook.coders._regions import ranges_of
 from fractalbook.coders.region._atoms import addressing, atom_grid
-from fractalbook.coders.region._edges import edge_contexts, edge_map, edge_model, ranges_of
+from fractalbook.coders.region._edges import edge_contexts, edge_map, edge_model
 from fractalbook.coders.region._options import ATOMS, Options
 from fractalbook.entropy import Reader, Writer
 

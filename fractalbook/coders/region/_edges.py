@@ -4,12 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._errors import FractalbookError
-from fractalbook._jit import inner, kernel
 from fractalbook._types import Bools, Floats, Ints
+from fractalbook.coders._regions import NORTH, WEST
 from fractalbook.entropy import Model
 from fractalbook.entropy._streams import grid_contexts
 
-NORTH, WEST = 1, 2
 _INCREMENT = 4
 
 
@@ -52,33 +51,6 @@ def edge_bits(labels: ArrayLike) -> Floats:
     for place, symbol in np.ndenumerate(symbols):
         bits[place] = model._observe(int(symbol), int(contexts[place]))
     return bits
-
-
-@inner
-def root_of(parents: Ints, node: int) -> int:
-    """The node at the top of a chain of parents, which is shortened on the way."""
-    while parents[node] != node:
-        parents[node] = parents[parents[node]]
-        node = parents[node]
-    return node
-
-
-@kernel
-def ranges_of(symbols: Ints) -> Ints:
-    """The grid of range numbers that an edge map encloses, in the order of their first atoms."""
-    (rows, columns), firsts = symbols.shape, np.arange(symbols.size)
-    for y in range(rows):
-        for x in range(columns):
-            above, beside = (y - 1) % rows * columns + x, y * columns + (x - 1) % columns
-            for side, other in ((NORTH, above), (WEST, beside)):
-                if not symbols[y, x] & side:
-                    a, b = root_of(firsts, y * columns + x), root_of(firsts, other)
-                    firsts[max(a, b)] = min(a, b)
-    labels, count = np.empty(symbols.size, np.int64), 0
-    for atom in range(symbols.size):
-        first = root_of(firsts, atom)
-        labels[atom], count = (count, count + 1) if first == atom else (labels[first], count)
-    return labels.reshape(rows, columns)
 
 
 def in_order(owners: Ints) -> tuple[Ints, Ints]:

@@ -7,7 +7,7 @@ import numpy as np
 from fractalbook._jit import inner, kernel
 from fractalbook._threads import check_abandoned
 from fractalbook._types import Floats, Ints
-from fractalbook.coders.region._edges import root_of
+from fractalbook.coders._regions import root_of
 from fractalbook.coders.region._nodes import NONE, TRIAL, Nodes, Scene, list_atoms, merge
 
 _TRIALS_AT_ONCE = 50_000  # a kernel cannot be interrupted, so a long evolution goes in stages

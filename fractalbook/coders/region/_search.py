@@ -65,7 +65,13 @@ def _merge_all(plane: Pixels, options: Options) -> _Run:
 
 
 class Search(_base.Search[RegionCode]):
-    """The whole merge sequence, from the uniform partition down to a single range."""
+    """The whole merge sequence, from the uniform partition down to a single range.
+
+    >>> from fractalbook.samples import sample
+    >>> search = Search(sample("camera", 64), Options(atom=8))
+    >>> search.atoms, len(np.unique(search.with_ranges(10).labels))
+    (64, 10)
+    """
 
     _worth_refinishing = 0.997  # only the few new ranges would need a full search
 

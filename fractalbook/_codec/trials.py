@@ -53,16 +53,11 @@ class Trials:
         return [code for code in spread(written, self._parts, "fitting the budget") if code]
 
     def _try(self, coarseness: float, budget: int) -> list[Code]:
-        """Drafts; but if the trials stay wide of the mark, sketches where those show as much."""
-
-        def is_wide(size: int) -> bool:
-            return not budget / _WIDE < size < budget * _WIDE
-
+        """Drafts; or sketches, if those show that the trial is wide of the mark."""
         kind = type(self._parts[0].search)
-        if len(self._tried) > 1 and is_wide(self._tried[-1][1]) and coarseness > _FINEST:
-            sketches = self._each(kind._sketch, coarseness)
-            if sketches and is_wide(self._size(sketches)):
-                return sketches
+        sketches = self._each(kind._sketch, coarseness) if coarseness > _FINEST else []
+        if sketches and not budget / _WIDE < self._size(sketches) < budget * _WIDE:
+            return sketches
         return self._each(kind._draft, coarseness)
 
     def fit(self, budget: int) -> list[Code]:

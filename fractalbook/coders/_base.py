@@ -74,7 +74,7 @@ class Search(ABC, Generic[SomeCode]):
         return self.code(coarseness)
 
     def _sketch(self, coarseness: float) -> SomeCode | None:
-        """A code of roughly that size, if even a draft is slow and this is much quicker."""
+        """A code of roughly that size, if the first steps of a slow draft give one."""
         return None
 
     def _finish(self, draft: SomeCode, room: int) -> SomeCode:

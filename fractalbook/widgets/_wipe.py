@@ -16,7 +16,7 @@ from fractalbook.plots import _RANGE_COLOUR
 from fractalbook.widgets._model import Control, Frame, Panel, boxes
 from fractalbook.widgets._widget import Widget
 
-_ORIGINAL = "original"
+_ORIGINAL, _CODECS = "original", (*CODERS, *BASELINES)
 _PERCENTS = (0, 15, 30, 40, 50, 60, 70, 85, 100)
 
 
@@ -26,13 +26,13 @@ def wipe(
     right: str = "jpeg2000",
     *,
     ratio: float = 32,
-    codecs: Sequence[str] = (*CODERS, *BASELINES),
+    codecs: Sequence[str] = _CODECS,
 ) -> Widget:
     """Any two of some codecs, or the original, with the same budget. Colour stays colour."""
     image, names = as_image(picture), [_ORIGINAL, *codecs]
     for name in (left, right, *codecs):
-        if name not in names or name not in (_ORIGINAL, *CODERS, *BASELINES):
-            raise unknown("codec", name, names if name in (left, right) else [*CODERS, *BASELINES])
+        if name not in names or name not in (_ORIGINAL, *_CODECS):
+            raise unknown("codec", name, names if name in (left, right) else _CODECS)
     height, width = image.shape[:2]
 
     @cache

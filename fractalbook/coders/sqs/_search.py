@@ -1,7 +1,9 @@
 """Davis's encoder (§V-A): choose the quantisers and the modes in turn, at one price for a bit."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, replace
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,6 +44,7 @@ class Search(_base.Search[TreeCode]):
         copies, levels = isinstance(options, Options), depth_for(plane.shape, _LEVELS)
         self._matcher = Matcher(plane, Layout(levels=levels, copies=copies, **settings))
         self._energies = self._by_node(self._matcher.coefficients**2, whole=True)
+        self._begun: dict[float, Iterator[tuple[float, TreeCode]]] = {}
         self.nodes_examined = 0
         """How many times, so far, a subtree's modes have been weighed."""
 
@@ -52,18 +55,23 @@ class Search(_base.Search[TreeCode]):
 
     def code(self, coarseness: float | None = None) -> TreeCode:
         """The code with the least error + slope × bits that the rounds come across."""
-        return self._alternate(self._slope if coarseness is None else coarseness, self._rounds)
+        slope = self._slope if coarseness is None else coarseness
+        rounds = self._begun.pop(slope, None) or self._alternate(slope)
+        return min(islice(rounds, self._rounds), key=lambda result: result[0])[1]
 
     def _sketch(self, coarseness: float) -> TreeCode:
-        return self._alternate(coarseness, rounds=1)
+        """The first round. If the whole code is wanted next, the rest follow on from it."""
+        first = next(rounds := self._alternate(coarseness))
+        self._begun = {coarseness: chain([first], rounds)}
+        return first[1]
 
-    def _alternate(self, slope: float, rounds: int) -> TreeCode:
-        slope = max(slope, _FINEST_SLOPE)
-        matcher, layout = self._matcher, self._matcher.layout
+    def _alternate(self, slope: float) -> Iterator[tuple[float, TreeCode]]:
+        """Each round's code with its cost, until they repeat."""
+        slope, matcher, layout = max(slope, _FINEST_SLOPE), self._matcher, self._matcher.layout
         sent = np.ones(matcher.coefficients.shape, bool)
         modes: Modes = {}
-        decoded, results = None, list[tuple[float, TreeCode]]()
-        for _ in range(rounds):
+        decoded, last = None, b""
+        while True:
             scalars, costs = quantise(matcher.coefficients, layout.levels, sent, slope)
             source = scalars.values() if decoded is None else decoded
             modes = self._prune(costs, source, scalars.indices * sent, modes, slope)
@@ -71,10 +79,11 @@ class Search(_base.Search[TreeCode]):
             scalars = replace(scalars, indices=scalars.indices * sent)
             source = np.where(sent, scalars.values(), source)
             code, decoded = matcher.decoded(matcher.code(modes, scalars, source))
-            if results and code._bytes == results[-1][1]._bytes:
-                break  # every later round would be the same again
-            results.append((matcher.error(decoded) + slope * sum(code.bits.values()), code))
-        return min(results, key=lambda result: result[0])[1]
+            del costs, source  # a large picture has every tile's rounds waiting at once
+            if code._bytes == last:
+                return
+            last = code._bytes
+            yield matcher.error(decoded) + slope * sum(code.bits.values()), code
 
     def _refine(self, code: TreeCode, spare_bits: float) -> TreeCode | None:
         return top_up(self._matcher, code, spare_bits)

@@ -156,3 +156,15 @@ def test_the_wipe_follows_the_pointer(visit):
     picture = widget.locator(".fb-picture")
     picture.hover(position={"x": 0.3 * picture.bounding_box()["width"], "y": 50})
     assert "70%" in widget.locator("img").last.get_attribute("style")
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_nothing_is_cut_off_in_print_and_no_table_is_left_as_text(visit, name):
+    page = visit(name)
+    page.set_viewport_size({"width": 760, "height": 1000})
+    page.emulate_media(media="print")
+    assert not page.locator("article pre, article table, article img").evaluate_all(
+        """all => all.filter(x => x.checkVisibility() && (x.scrollWidth > x.clientWidth + 3
+            || x.getBoundingClientRect().right > 763)).map(x => x.outerHTML.slice(0, 200))"""
+    )
+    assert "|---" not in page.locator("article").inner_text()

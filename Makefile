@@ -26,6 +26,7 @@ page: $(READY)
 results: $(READY)
 	$(BIN)/fractalbook replicate "$(IMAGES)" --out fractalbook/evaluation/replication.json
 
+# Further options for JupyterLab go in LAB_FLAGS.
 lab: $(READY)
 	$(BIN)/fractalbook notebooks notebooks
 	$(BIN)/jupyter lab notebooks --LabApp.default_url=/lab/tree/00-start.ipynb $(LAB_FLAGS)

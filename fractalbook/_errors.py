@@ -21,6 +21,13 @@ def damaged(cause: str) -> FractalbookError:
     return FractalbookError(f"the file is damaged: {cause}")
 
 
+def is_interruption(error: BaseException | None) -> bool:
+    """Whether Ctrl-C is behind an error. One pressed inside a kernel comes out as a SystemError."""
+    while isinstance(error, SystemError):
+        error = error.__cause__ or error.__context__
+    return isinstance(error, KeyboardInterrupt)
+
+
 def check_size(height: int, width: int, what: str) -> None:
     """Refuse a picture past the limit. Call this before taking memory for it."""
     if height * width > MAX_PIXELS:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import numba
 from threadpoolctl import ThreadpoolController
 
+from fractalbook._errors import is_interruption
 from fractalbook._progress import counter
 
 Item = TypeVar("Item")
@@ -100,6 +101,8 @@ def spread(
                 thread.join()
         except BaseException as failure:
             failures.insert(0, failure)
+    if any(map(is_interruption, failures)):
+        raise KeyboardInterrupt from None
     if failures:
         raise failures[0]
     return [results[index] for index in range(len(results))]

@@ -145,6 +145,16 @@ def test_a_failure_stops_the_other_threads_in_the_middle_of_their_items(monkeypa
     assert threading.active_count() == before
 
 
+def test_ctrl_c_inside_a_kernel_comes_out_as_itself():
+    def as_numba_reports_it(cause):
+        raise SystemError("returned a result with an exception set") from cause
+
+    with pytest.raises(KeyboardInterrupt):
+        _threads.spread(as_numba_reports_it, [KeyboardInterrupt()])
+    with pytest.raises(SystemError):
+        _threads.spread(as_numba_reports_it, [ValueError()])
+
+
 @pytest.mark.parametrize("picture", [np.full((200, 200), 77), np.tile([0, 255], (200, 100))])
 def test_ranges_that_buy_nothing_are_not_bought(picture):
     assert len(fb.encode(picture, "region", ratio=16, atom=4)) < 40

@@ -9,7 +9,7 @@ import click
 
 import fractalbook as fb
 from fractalbook._cli import coding, measuring, teaching
-from fractalbook._errors import FractalbookError
+from fractalbook._errors import FractalbookError, is_interruption
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -39,6 +39,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except click.ClickException as error:
         _stop(error.format_message(), error.exit_code)
     except click.Abort:
+        _stop("interrupted", 130)
+    except SystemError as error:
+        if not is_interruption(error):
+            raise
         _stop("interrupted", 130)
     except (FractalbookError, OSError) as error:
         _stop(str(error), 1)

@@ -6,6 +6,7 @@ import json
 import os
 import socket
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -159,7 +160,8 @@ def test_a_dask_cluster_gives_the_same_rows():
 
     main(["compare", "photos", "--out=here", *QUICK, "--jobs=1"])
     settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **settings) as cluster:
+    # Dask leaves settings in the environment that would slow every later test's processes.
+    with mock.patch.dict(os.environ), LocalCluster(n_workers=2, **settings) as cluster:
         main(["compare", "photos", "--out=there", *QUICK, "--scheduler", cluster.scheduler_address])
         with Client(cluster) as client:
             assert (

@@ -10,6 +10,7 @@ import sys
 import threading
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from helpers import ROOT, noise
@@ -30,6 +31,7 @@ from fractalbook.coders._registry import CODERS
 from fractalbook.evaluation._benchmark import CASES
 from fractalbook.samples import sample
 
+compiled_product = numba.njit(lambda a, i, b, j, length: whole_product(a, i, b, j, length))
 seeds = st.integers(0, 10**6)
 on_posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and a pseudo-terminal")
 
@@ -53,7 +55,7 @@ def test_whole_products_are_exact_at_the_extremes(length):
         as_lanes(1020 - noise(3, length).astype(int)),
     )
     padded = ours.shape[1]
-    found = whole_product(ours.ravel(), padded, theirs.ravel(), 2 * padded, padded)
+    found = compiled_product(ours.ravel(), padded, theirs.ravel(), 2 * padded, padded)
     assert found == ours[1].astype(int) @ theirs[2]
 
 
@@ -230,14 +232,15 @@ def test_an_install_that_cannot_be_written_to(copy):
     assert "NUMBA_CACHE_DIR" in first_use(copy.parent, XDG_CACHE_HOME=str(copy / "_jit.py"))
 
 
-def test_a_kernel_is_compiled_again_when_one_that_it_imports_changes(tmp_path):
-    head = "from fractalbook._jit import kernel\n"
-    (tmp_path / "outer.py").write_text(
-        f"{head}from lower import g\n@kernel\ndef f():\n    return g()\nprint(f())"
+def test_a_kernel_is_compiled_again_when_a_function_that_it_imports_changes(copy):
+    head = "from fractalbook._jit import inner, kernel\n"
+    (copy / "outer.py").write_text(
+        f"{head}from fractalbook.lower import g\n@kernel\ndef f():\n    return g()\nprint(f())"
     )
+    command = [sys.executable, "-m", "fractalbook.outer"]
     for answer in ("1", "222"):
-        (tmp_path / "lower.py").write_text(f"{head}@kernel\ndef g():\n    return {answer}")
-        done = subprocess.run([sys.executable, "-m", "outer"], cwd=tmp_path, capture_output=True)
+        (copy / "lower.py").write_text(f"{head}@inner\ndef g():\n    return {answer}")
+        done = subprocess.run(command, cwd=copy.parent, capture_output=True)
         assert done.stdout.decode().strip() == answer
 
 

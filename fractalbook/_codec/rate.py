@@ -18,7 +18,7 @@ from fractalbook._types import Pixels
 from fractalbook.coders._base import Code
 
 _ATTEMPTS, _PATIENCE = 12, 0.001  # each attempt aims lower by so much, and asks less
-_REACHED, _AMPLE = 0.98, 1 << 30
+_PROMISED, _REACHED, _AMPLE = 0.97, 0.98, 1 << 30
 
 
 def budget_for(
@@ -63,12 +63,14 @@ def fit(parts: list[Part], budget: int, size: Size) -> list[Code]:
             f"the smallest file that this coder can make of this picture is {size(best)} bytes, "
             f"over the budget of {budget}"
         )
-    aim, last = budget, 0
+    aim, last, plain = budget, 0, best
     for attempt in range(_ATTEMPTS):
         drafts = trials.fit(aim)
         codes = finished(drafts, aim)
         if size(best) <= size(codes) <= budget:
             best = codes
+        if type(drafts[0]) is type(codes[0]) and size(plain) < size(drafts) <= budget:
+            plain = drafts  # these would do as they are
         wanted = parts[0].search._worth_refinishing - _PATIENCE * attempt
         exhausted = codes == drafts or size(codes) < aim / 2 or size(codes) == last
         if size(best) >= wanted * budget or (exhausted and size(codes) <= budget):
@@ -76,4 +78,5 @@ def fit(parts: list[Part], budget: int, size: Size) -> list[Code]:
         last, reached = size(codes), size(drafts) > _REACHED * aim
         aim = min(aim, size(drafts)) if reached and last > budget else aim
         aim = round(aim * (1 - _PATIENCE * attempt) * budget / last)
-    return best
+    # In a small file, finishing may jump from too short to too long, whatever the aim.
+    return plain if size(best) < _PROMISED * budget <= size(plain) else best

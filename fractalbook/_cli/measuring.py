@@ -139,8 +139,7 @@ def compare(
         pictures, codecs, sorted(set(ratios or _RATIOS)), reports.claim(Path(out)), jobs, scheduler
     )
     if comparison.rows:
-        reports.write_reports(Path(out), comparison, reference)
-        click.echo(table(reports.summary(comparison, reference), _SUMMARY))
+        click.echo(table(reports.write_reports(Path(out), comparison, reference), _SUMMARY))
         missed = sum(row["bytes"] is None for row in comparison.rows)
         click.echo(
             f"\nBD-rate is against {reference}; lower is better. {len(comparison.rows)} rows are "

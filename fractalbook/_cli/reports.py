@@ -33,14 +33,14 @@ def claim(out: Path) -> Path:
     return journal
 
 
-def summary(comparison: Comparison, reference: str) -> list[Row]:
+def _summary(comparison: Comparison, rates: list[Row]) -> list[Row]:
     """For each codec: its mean BD-rate over the pictures that have one, and its mean times."""
 
     def mean(rows: list[Row], codec: str, column: str) -> tuple[float | None, int]:
         values = [row[column] for row in rows if row["codec"] == codec and row[column] is not None]
         return statistics.fmean(values) if values else None, len(values)
 
-    rates, lines = comparison.bd_rates(reference), []
+    lines = []
     for codec in dict.fromkeys(row["codec"] for row in comparison.rows):
         rate, pictures = mean(rates, codec, "bd_rate_percent")
         times = {
@@ -50,9 +50,10 @@ def summary(comparison: Comparison, reference: str) -> list[Row]:
     return sorted(lines, key=lambda line: (not line["pictures"], line["bd_rate_percent"] or 0))
 
 
-def write_reports(out: Path, comparison: Comparison, reference: str) -> None:
-    """Write them all, each whole or not at all."""
-    rates, overall = comparison.bd_rates(reference), summary(comparison, reference)
+def write_reports(out: Path, comparison: Comparison, reference: str) -> list[Row]:
+    """Write them all, each whole or not at all. Returns the summary, a row for each codec."""
+    rates = comparison.bd_rates(reference)
+    overall = _summary(comparison, rates)
     write_file(out / "results.csv", _as_csv(comparison.rows, COLUMNS))
     write_file(out / "bd_rate.csv", _as_csv(rates, tuple(rates[0])))
     report = {"machine": machine(), "reference": reference, "summary": overall}
@@ -61,18 +62,19 @@ def write_reports(out: Path, comparison: Comparison, reference: str) -> None:
     (out / "plots").mkdir(exist_ok=True)
     _save(out / "plots" / "bd_rate.png", _bars(overall, reference))
     taken = {"bd_rate"}
-    for picture in comparison.pictures:
+    for picture, curves in comparison.curves().items():
         name = stem = re.sub(r"[^\w-]", "_", Path(picture).stem)[:50]
         while name.lower() in taken:
             name = f"{stem}-{len(taken)}{'_' * (name != stem)}"
         taken.add(name.lower())
-        if curves := comparison.curves(picture):
+        if curves:
             figure = Figure(figsize=(8, 5), layout="constrained")
             axes = plots.rate_distortion(curves, figure.subplots())
             axes.set_title(
                 ascii(picture)[1:-1] if not picture.isprintable() else picture, parse_math=False
             )
             _save(out / "plots" / f"{name}.png", figure)
+    return overall
 
 
 def _as_csv(rows: list[Row], columns: tuple[str, ...]) -> bytes:

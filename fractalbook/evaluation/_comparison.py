@@ -48,7 +48,10 @@ def find_pictures(sources: Sequence[str], out: Path) -> list[str]:
         if not inside:
             raise FractalbookError(f"the folder {quoted(source)} holds no pictures")
         found += inside
-    return sorted({os.path.realpath(x): x for x in reversed(found)}.values(), key=found.index)
+    first: dict[str, str] = {}
+    for picture in found:
+        first.setdefault(os.path.realpath(picture), picture)
+    return list(first.values())
 
 
 @dataclass
@@ -59,17 +62,14 @@ class Comparison:
     unreadable: dict[str, str] = field(default_factory=dict)
     resumed: int = 0
 
-    def curves(self, picture: str) -> dict[str, list[tuple[float, float]]]:
-        """For each codec with any, its points of bits per pixel and PSNR."""
-        curves: dict[str, list[tuple[float, float]]] = {}
+    def curves(self) -> dict[str, dict[str, list[tuple[float, float]]]]:
+        """For each picture, and each codec with any, its points of bits per pixel and PSNR."""
+        curves: dict[str, dict[str, list[tuple[float, float]]]] = {}
         for row in self.rows:
-            if row["picture"] == picture and row["psnr"] is not None:
-                curves.setdefault(row["codec"], []).append((row["bpp"], row["psnr"]))
+            by_codec = curves.setdefault(row["picture"], {})
+            if row["psnr"] is not None:
+                by_codec.setdefault(row["codec"], []).append((row["bpp"], row["psnr"]))
         return curves
-
-    @property
-    def pictures(self) -> list[str]:
-        return list(dict.fromkeys(row["picture"] for row in self.rows))
 
     def bd_rates(self, reference: str) -> list[Row]:
         """Each codec's BD-rate on each picture, where its curve and the reference's overlap."""
@@ -81,8 +81,7 @@ class Comparison:
                 "reference": reference,
                 "bd_rate_percent": bd_rate(curves.get(reference, ()), curves.get(codec, ())),
             }
-            for picture in self.pictures
-            for curves in [self.curves(picture)]
+            for picture, curves in self.curves().items()
             for codec in codecs
         ]
 

@@ -1,6 +1,7 @@
 """Improving a code round by round: search, regroup, round off, decode, and set the prices anew."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -49,11 +50,12 @@ class Rounds:
             workshop.regroup()
         rounded, self._shortlists = workshop.close()
         self._turn, taps = self._turn + 1, self.code._taps
-        decoded = self._decode_roughly(rounded(coarseness_for(slope), taps))
+        code = rounded(coarseness_for(slope), taps)
+        decoded = self._decode_roughly(code)
         if options.smoothing and (self._turn in (1, options.rounds) or not searching):
             taps = self._taps_for(decoded, slope)
         self.with_means = lambda coarseness: rounded(coarseness, taps)
-        self.code = self.with_means(coarseness_for(slope))
+        self.code = replace(code, _taps=taps)
         if options.closed_loop:
             blend = np.float32(_FIRST_BLEND * max(0, 1 - 1.5 * self._turn / options.rounds))
             self._half = (1 - blend) * shrunken(decoded, len(self._half)) + blend * self._original

@@ -11,6 +11,7 @@ from fractalbook._progress import progress
 from fractalbook.coders import _base, quadtree
 from fractalbook.coders.mosaic._code import MosaicCode
 from fractalbook.coders.mosaic._options import FINEST_SLOPE, Options
+from fractalbook.coders.mosaic._partition import Partition
 from fractalbook.coders.mosaic._patches import ATOM
 from fractalbook.coders.mosaic._rounds import Rounds
 from fractalbook.coders.mosaic._steering import Steering, within_reason
@@ -89,6 +90,6 @@ class Search(_base.Search[Any]):
     def _flat(self) -> MosaicCode:
         """The whole plane as one grey level."""
         labels = np.zeros([-(-side // ATOM) for side in self._plane.shape], np.int64)
-        code = Rounds(self._plane, labels, self._options).code
+        code = MosaicCode._grey(Partition(labels, self._plane.shape, self._options.overlap))
         code._mean_indices[0] = round(self._plane.mean()) - 128
         return code

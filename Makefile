@@ -3,8 +3,10 @@ BIN := .venv/bin
 READY := .venv/ready
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+JS_TOOLS := .venv/node/node_modules/.bin
+JS_SOURCE := fractalbook/widgets/browser
 
-.PHONY: book check test lint page results lab clean
+.PHONY: book check test lint lint-js format-js page results lab clean
 
 # Always from clean: an incremental build misses changes to the package and can hide a failed cell.
 book: $(READY)
@@ -19,10 +21,27 @@ check: lint
 test: lint book
 	$(PYTEST)
 
-lint: $(READY)
+lint: $(READY) lint-js
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The JavaScript tools come from npm, and nothing else needs it. Without it they are skipped.
+ifneq ($(shell command -v npm),)
+lint-js: $(JS_TOOLS)/oxlint
+	$(JS_TOOLS)/oxlint --deny-warnings $(JS_SOURCE)
+	$(JS_TOOLS)/oxfmt --check $(JS_SOURCE)
+else
+lint-js:
+	@echo "npm is not on the PATH, so the JavaScript is not linted"
+	@test -z "$(FRACTALBOOK_NO_SKIPS)"
+endif
+
+format-js: $(JS_TOOLS)/oxlint
+	$(JS_TOOLS)/oxfmt $(JS_SOURCE)
+
+$(JS_TOOLS)/oxlint: | $(READY)
+	npm install --prefix .venv/node --no-audit --no-fund --silent oxlint@1.99.0 oxfmt@0.83.0
 
 # Run one page and print its text output: make page PAGE=book/primer/bits.md
 page: $(READY)

@@ -2,10 +2,12 @@
 
 import os
 import shutil
+from functools import partial
 from pathlib import Path
 
 import matplotlib
 import pytest
+from browsing import Visitor, run_engine
 from hypothesis import settings
 
 import fractalbook as fb
@@ -67,6 +69,23 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=program, args=["--disable-quic"])
         yield chromium
         chromium.close()
+
+
+@pytest.fixture
+def visitor(browser, tmp_path):
+    """Opens pages and widgets, and afterwards fails on any error or request for the network."""
+    visitor = Visitor(browser, tmp_path)
+    yield visitor
+    visitor.close()
+    assert not visitor.complaints
+
+
+@pytest.fixture(scope="session")
+def engine(browser):
+    """`engine(modules, function, **data)` runs JavaScript on the browser's modules."""
+    page = browser.new_page()
+    yield partial(run_engine, page)
+    page.close()
 
 
 @pytest.fixture(scope="session")

@@ -6,9 +6,10 @@ beforehand and it needs no kernel. Pictures may be your own: colour is turned to
 sides must be under 768 pixels.
 """
 
-from fractalbook.widgets._block_coding import collage, decoding
+from fractalbook.widgets._block_coding import collage
 from fractalbook.widgets._bounds import collage_bounds
 from fractalbook.widgets._davis import eigenvalues, textures
+from fractalbook.widgets._decoding import decoding
 from fractalbook.widgets._inspector import inspector
 from fractalbook.widgets._model import Control, Frame, Panel
 from fractalbook.widgets._mosaic import mosaic_decoding

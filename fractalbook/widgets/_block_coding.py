@@ -1,67 +1,17 @@
 """Widgets on the two theorems that a block coder rests on: Banach's and the collage theorem."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import islice
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._core.errors import FractalbookError
-from fractalbook._core.images import to_pixels
-from fractalbook._core.metrics import psnr
-from fractalbook._core.types import Floats
 from fractalbook.coders import quadtree
 from fractalbook.theory.collage import CollageErrors, collage_errors, distance
 from fractalbook.widgets._model import Control, Frame, Panel
-from fractalbook.widgets._pictures import ERROR_GAIN, coded, error_map, fit_to, one_plane
+from fractalbook.widgets._pictures import ERROR_GAIN, error_map, fit_to, one_plane
 from fractalbook.widgets._widget import Widget
-
-
-def decoding(
-    picture: ArrayLike,
-    coder: str = "quadtree",
-    *,
-    starts: Mapping[str, ArrayLike] | None = None,
-    steps: Sequence[int] = (0, 1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32),
-    **options: object,
-) -> Widget:
-    """Encode a picture to a file, and watch it grow back one iteration at a time.
-
-    Parameters
-    ----------
-    starts : mapping from name to picture, optional
-        Pictures to start from, besides black. Each is cropped or extended to fit.
-    steps : sequence of int
-        The iterations to show.
-    **options
-        A target and the coder's options, as for `fractalbook.encode`.
-    """
-    plane = one_plane(picture)
-    size, block_map = coded(plane, coder, options)
-    beginnings = {"black": np.zeros(block_map.shape)}
-    for name, start in (starts or {}).items():
-        beginnings[name] = fit_to(one_plane(start), block_map.shape)
-
-    @cache
-    def sequence(start: str) -> list[Floats]:
-        iterates = islice(block_map.iterates(beginnings[start]), max(steps) + 1)
-        return [fit_to(iterate, plane.shape) for iterate in iterates]
-
-    def frame(step: int, start: str = "black") -> Frame:
-        current = sequence(start)[step]
-        caption = f"Iteration {step}: PSNR {psnr(plane, to_pixels(current)):.1f} dB. "
-        if step:
-            moved = distance(current, sequence(start)[step - 1])
-            caption += f"This step moved the picture by {moved:.1f} grey levels RMS. "
-        caption += f"The file has {size:,} bytes ({plane.size / size:.0f}:1)."
-        return Frame([Panel(f"iteration {step}", current), Panel("original", plane)], caption)
-
-    controls = [Control("iteration", steps, start=min(1, len(steps) - 1))]
-    if len(beginnings) > 1:
-        controls.append(Control("start from", list(beginnings)))
-    return Widget("Decoding, iteration by iteration", controls, frame)
 
 
 def collage(

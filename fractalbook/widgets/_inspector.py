@@ -13,7 +13,7 @@ from fractalbook.widgets._model import Control, Frame, Panel, arrow, outline
 from fractalbook.widgets._pictures import coded, cut, fit_to, one_plane, outlined
 from fractalbook.widgets._widget import Widget
 
-_SMALL = 1 / 5
+_SMALL = 1 / 3  # of the room beside the picture
 
 
 def inspector(picture: ArrayLike, coder: str = "quadtree", **options: object) -> Widget:
@@ -58,10 +58,10 @@ def inspector(picture: ArrayLike, coder: str = "quadtree", **options: object) ->
             steps = {"no domain": np.full((1, 1), 255)}
             caption += f"Flat at grey level {offset:.0f}, so no domain is sent. "
         steps |= {"shaded": np.where(inside, got, 255), "range": np.where(inside, wanted, 255)}
-        panels = [Panel("point at a range", shown, 0.85, marks)]
+        panels = [Panel("point at a range", shown, 0.6, marks)]
         panels += [Panel(title, block, _SMALL) for title, block in steps.items()]
         error = distance(wanted[inside], got[inside])
-        return Frame(panels, caption + f"RMS error {error:.1f}.")
+        return Frame(panels, caption + f"RMS error {error:.1f}.", _has_aside=True)
 
     labels = range(block_map.labels.max() + 1)
     control = Control("range", labels, start=_most_telling(block_map, collage))

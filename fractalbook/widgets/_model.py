@@ -1,31 +1,48 @@
-"""What a widget is made of, whichever view shows it."""
+"""What the frames of a widget are made of."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from fractalbook._core.errors import FractalbookError
+from fractalbook._core.errors import FractalbookError, unknown
 from fractalbook._core.images import to_pixels
-from fractalbook._core.types import Array, Ints, Pixels
+from fractalbook._core.types import Array, Pixels
+
+_KINDS = ("auto", "slider", "buttons", "menu")
+_MOST_BUTTONS = 4
 
 
 @dataclass(frozen=True)
 class Control:
-    """A slider over some values. The first control of a widget is the one that plays."""
+    """A choice among some values. The first control of a widget is the one that plays."""
 
     label: str
     values: Sequence[Any]
     start: int = 0
     """The place in `values` at which it begins."""
+    kind: str = "auto"
+    """One of "slider", "buttons" or "menu". By default numbers get a slider, up to four other
+    values get buttons, and more get a menu."""
 
     def __post_init__(self) -> None:
+        if self.kind not in _KINDS:
+            raise unknown("kind of control", self.kind, _KINDS)
         if self.start not in range(len(self.values)):
             raise FractalbookError(f"the control {self.label!r} has no value number {self.start}")
+
+    @property
+    def _kind(self) -> str:
+        if self.kind != "auto":
+            return self.kind
+        if all(isinstance(value, Real) and not isinstance(value, bool) for value in self.values):
+            return "slider"
+        return "buttons" if len(self.values) <= _MOST_BUTTONS else "menu"
 
     @property
     def _texts(self) -> list[str]:
@@ -65,22 +82,8 @@ class Frame:
     caption: str
     _download: tuple[str, bytes] | None = field(default=None, repr=False)
     """A file's name and bytes, which the live view offers."""
-
-
-@dataclass(frozen=True, eq=False)
-class Definition:
-    """Everything that the two views need."""
-
-    title: str
-    controls: Sequence[Control]
-    frame_at: Callable[[tuple[int, ...]], Frame]
-    targets: Ints | None
-    """Rows of top, left, height, width and place: pointing into such a rectangle of the first
-    panel moves the first control to that place."""
-
-    @property
-    def start(self) -> tuple[int, ...]:
-        return tuple(control.start for control in self.controls)
+    _has_aside: bool = field(default=False, repr=False)
+    """Whether the panels after the first go beside it, in rows of their own."""
 
 
 def chart(width: float = 4.0, height: float = 3.0) -> Figure:
@@ -96,7 +99,7 @@ def _rasterise(figure: Figure) -> Array:
 
 
 def _path(path: str, colour: str) -> Mark:
-    return Mark(f'<path d="{path}" stroke="{colour}"/>')
+    return Mark(f'<path d="{path}" stroke="{colour}" stroke-width="2"/>')
 
 
 def number(value: int, row: float, column: float, size: float) -> Mark:

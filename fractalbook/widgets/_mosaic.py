@@ -49,4 +49,4 @@ def mosaic_decoding(picture: ArrayLike, **options: Any) -> Widget:
         caption += f"Of {len(kinds)} ranges, {census}."
         return Frame([Panel(title, pictures[step]), legend], caption)
 
-    return Widget("Decoding a mosaic", [Control("step", list(pictures))], frame)
+    return Widget("Decoding a mosaic", [Control("step", list(pictures), kind="slider")], frame)

@@ -2,9 +2,8 @@
 
 import io
 from collections.abc import Mapping, Sequence
-from html import escape
+from functools import partial
 from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,9 +24,11 @@ from fractalbook.coders.mosaic import MosaicCode
 from fractalbook.coders.registry import CODERS, DEFAULT_CODER, coder_named, coder_names
 from fractalbook.coders.sqs import Mode, TreeCode
 from fractalbook.plots import COLOURS
+from fractalbook.widgets._frames import Frames
 from fractalbook.widgets._model import Control, Frame, Panel, chart
+from fractalbook.widgets._packing import Json
 from fractalbook.widgets._pictures import fit_to, one_plane, outlined
-from fractalbook.widgets._widget import Widget
+from fractalbook.widgets._widget import Widget, widget_of
 
 _LONGEST_SIDE = 640
 
@@ -62,72 +63,73 @@ def _frame(name: str, image: Pixels, coder: str, ratio: float) -> Frame:
     facts = info(data)
     decoded = decode(data)
     luma = one_plane(decoded)
-    figure = chart(4, 3)
+    figure = chart(7, 1.2)
     axes = figure.subplots()
-    shares = {field: bits / 8 for field, bits in reversed(facts.bits.items()) if bits >= 8}
+    shares = {field: bits / 8 for field, bits in facts.bits.items() if bits >= 8}
     axes.bar_label(
-        axes.barh(list(shares), list(shares.values()), color=COLOURS[0]), fmt="%.0f", padding=2
+        axes.bar(list(shares), list(shares.values()), color=COLOURS[0]), fmt="%.0f", padding=2
     )
-    axes.set(xlabel="bytes", xmargin=0.15)
-    panels = [Panel("the original", image), Panel("decoded", decoded)]
+    axes.set(ylabel="bytes", ymargin=0.35)
+    panels = [Panel("the original", image, 1 / 3), Panel("decoded", decoded, 1 / 3)]
     if coder in CODERS:
         labels = fit_to(_partition(read_code(data)), luma.shape)
-        panels.append(Panel("the partition", outlined(0 * luma + 255, labels, 2)[1]))
-    panels.append(Panel("where the bytes go", figure))
+        panels.append(Panel("the partition", outlined(0 * luma + 255, labels, 2)[1], 1 / 3))
+    panels.append(Panel("where the bytes go", figure, 1))
     caption = f"{coder}: {len(data):,} bytes, {facts.ratio:.1f}:1, {psnr(image, decoded):.2f} dB."
     return Frame(panels, caption, (f"{PurePath(name).stem}.fbk", data))
 
 
-class _Playground(Widget):
+def _frames(pictures: dict[str, Pixels], coders: Sequence[str], ratios: Sequence[float]) -> Frames:
+    usual = coders.index(DEFAULT_CODER) if DEFAULT_CODER in coders else 0
+    controls = [Control("ratio", ratios, len(ratios) // 2), Control("coder", coders, usual)]
+    if len(pictures) > 1:
+        controls.append(Control("picture", list(pictures)))
+
+    def frame(ratio: float, coder: str, name: str = next(iter(pictures))) -> Frame:
+        return _frame(name, pictures[name], coder, ratio)
+
+    return Frames(_Playground.title, controls, frame)
+
+
+class _Playground:
+    """The frames of the given pictures, and then those of each picture that is uploaded."""
+
+    title = "Every coder on one picture"
+    view = "playground"
+
     def __init__(
         self, pictures: dict[str, Pixels], coders: Sequence[str], ratios: Sequence[float]
     ) -> None:
-        self._choices = coders, ratios
-        controls = [
-            Control("ratio", ratios, len(ratios) // 2),
-            Control("coder", coders, coders.index(DEFAULT_CODER) if DEFAULT_CODER in coders else 0),
-        ]
-        if len(pictures) > 1:
-            controls.append(Control("picture", list(pictures)))
+        self._frames_of = partial(_frames, coders=coders, ratios=ratios)
+        self._frames = [self._frames_of(pictures)]
+        self._received = bytearray()
 
-        def frame(ratio: float, coder: str, name: str = next(iter(pictures))) -> Frame:
-            return _frame(name, pictures[name], coder, ratio)
+    def data(self, has_kernel: bool) -> Json:
+        return self._frames[0].data(has_kernel) | {"number": 0, "endings": ",".join(ENDINGS)}
 
-        super().__init__("The playground", controls, frame)
+    def answer(self, request: Json, buffers: Sequence[bytes]) -> Json:
+        if "partAt" in request:
+            self._received[request["partAt"] :] = b"".join(buffers)
+            return {}
+        if "open" in request:
+            return self._open(request["open"])
+        return self._frames[request["number"]].answer(request, buffers)
 
-    def live(self) -> Any:
-        """The sliders, under a button that puts the user's picture in their place."""
-        import ipywidgets
+    def _open(self, name: str) -> Json:
+        """Read the file whose parts have been received."""
+        file = io.BytesIO(self._received)
+        self._received.clear()
+        whole = read_image(file, name)
+        image = _reduced(whole)
+        self._frames.append(self._frames_of({name: image}))
+        change = "" if image.shape == whole.shape else "reduced to "
+        return self._frames[-1].data(has_kernel=True) | {
+            "number": len(self._frames) - 1,
+            "description": f"{name}, {change}{image.shape[1]} × {len(image)}",
+        }
 
-        from fractalbook.widgets._live import LiveView
-
-        upload = ipywidgets.FileUpload(description="Your picture", accept=",".join(ENDINGS))
-        upload.layout.width = "auto"
-        message = ipywidgets.HTML()
-        views = [LiveView(self._definition, slow=True)]
-        box = ipywidgets.VBox([ipywidgets.HBox([upload, message]), views[0].box])
-
-        def receive(_change: object) -> None:
-            for file in upload.value:
-                message.value = "Working…"
-                try:
-                    whole = read_image(io.BytesIO(file["content"]), file["name"])
-                except FractalbookError as error:
-                    message.value = f'<b role="alert">{escape(str(error))}</b>'
-                    continue
-                image = _reduced(whole)
-                views[0] = LiveView(
-                    _Playground({file["name"]: image}, *self._choices)._definition, slow=True
-                )
-                box.children = box.children[0], views[0].box
-                size = (
-                    "reduced to " * (image.shape != whole.shape)
-                    + f"{image.shape[1]} × {len(image)}"
-                )
-                message.value = escape(f"{file['name']}, {size}")
-
-        upload.observe(receive, "value")
-        return box
+    def still(self) -> Frame:
+        return self._frames[0].still()
 
 
 def playground(
@@ -145,4 +147,4 @@ def playground(
         raise FractalbookError("pass the pictures by name, as in {'mine': picture}")
     reduced = {name: _reduced(picture) for name, picture in pictures.items()}
     names = coder_names() if coders is None else [coder_named(name).name for name in coders]
-    return _Playground(reduced, names, ratios)
+    return widget_of(_Playground(reduced, names, ratios))

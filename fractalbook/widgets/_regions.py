@@ -178,7 +178,7 @@ def partitions(
     """Block coders at equal bytes, none with smoothing: each one's partition and its picture."""
     plane = one_plane(picture)
 
-    def frame(coder: str, rate: float) -> Frame:
+    def frame(rate: float, coder: str) -> Frame:
         data = encode(plane, coder, bpp=rate, smoothing=False)
         code = cast(BlockCode, read_code(data))
         decoded = decode(data)
@@ -192,5 +192,5 @@ def partitions(
             caption,
         )
 
-    controls = [Control("coder", coders), Control("rate", rates, len(rates) // 2)]
+    controls = [Control("rate", rates, len(rates) // 2), Control("coder", coders)]
     return Widget("Three partitions at equal bytes", controls, frame)

@@ -1,92 +1,26 @@
-"""The view for the built site: every frame in one piece of HTML that needs no kernel."""
+"""A widget for the built site: one piece of HTML that needs no kernel and no network."""
 
 import json
-from html import escape
-from itertools import product
 
-from PIL import Image
-
-from fractalbook._core.types import Pixels
-from fractalbook.widgets._markup import asset, data_uri, panel_html, width_of
-from fractalbook.widgets._model import Control, Definition, Frame
-
-_POSTER_WIDTH = 1000
+from fractalbook.widgets._content import Content
+from fractalbook.widgets._linking import linked, stylesheet
+from fractalbook.widgets._packing import packed
+from fractalbook.widgets._stills import still_html
 
 
-def static_html(widget: Definition) -> str:
-    """The widget as self-contained HTML. With scripts off, and in print, its first frame shows."""
-    pictures: dict[str, int] = {}  # each distinct picture and panel is stored once
-    panels: dict[tuple[str, str], int] = {}
-
-    def stored(pixels: Pixels) -> str:
-        return f'data-picture="{pictures.setdefault(data_uri(pixels, "webp"), len(pictures))}"'
-
-    frames = []
-    for places in product(*(range(len(control.values)) for control in widget.controls)):
-        frame = widget.frame_at(places)
-        shown = [(width_of(panel), panel_html(panel, stored)) for panel in frame.panels]
-        frames.append([frame.caption, *(panels.setdefault(one, len(panels)) for one in shown)])
-    data = {
-        "pictures": list(pictures),
-        "panels": list(panels),
-        "frames": frames,
-        "values": [control._texts for control in widget.controls],
-        "targets": [] if widget.targets is None else widget.targets.tolist(),
+def static_html(content: Content) -> str:
+    """A still, the data, and a script that puts the view in the still's place."""
+    state = {
+        "title": content.title,
+        "stylesheet": stylesheet(content.view),
+        "data": packed(content.data(has_kernel=False)),
     }
-    text = json.dumps(data, separators=(",", ":")).replace("</", "<\\/").replace("<!", "\\u003c!")
-
-    first = widget.frame_at(widget.start)
-    stage = "".join(
-        f'<div style="width:{width_of(panel)}">{panel_html(panel, _as_png)}</div>'
-        for panel in first.panels
-    )
+    # With no "<" left in it, nothing in the data can end its element.
+    text = json.dumps(state, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    view = f"views/{content.view}.js"
+    start = f'modules["host.js"].renderInPage(modules["{view}"].show, document.currentScript);'
     return (
-        f'<div class="fb-widget mathjax_ignore" role="group" aria-label="{escape(widget.title)}">'
-        f"<style>{asset('widget.css')}</style>"
-        f'<div class="fb-stage">{stage}</div>'
-        '<div class="fb-controls"><button type="button" class="fb-play">Play</button>'
-        f"<div>{''.join(map(_slider, widget.controls))}</div></div>"
-        f'<div class="fb-caption" aria-live="polite">{escape(first.caption)}</div>'
+        f"<div>{still_html(content.still(), 'webp')}"
         f'<script type="application/json">{text}</script>'
-        f"<script>{asset('widget.js')}</script></div>"
+        f"<script>(() => {{\n{linked('host.js', view)}\n{start}\n}})();</script></div>"
     )
-
-
-def _as_png(pixels: Pixels) -> str:
-    return f'src="{data_uri(pixels, "png")}"'
-
-
-def _slider(control: Control) -> str:
-    return (
-        f"<label><span>{escape(control.label)}</span>"
-        f'<input type="range" min="0" max="{len(control.values) - 1}" value="{control.start}">'
-        f"<output>{escape(control._texts[control.start])}</output></label>"
-    )
-
-
-def poster(frame: Frame) -> Image.Image:
-    """A frame's panels laid out as one picture, for formats that cannot hold HTML."""
-    placed = []
-    left = 0
-    top = 0
-    bottom = 0
-    for panel in frame.panels:
-        image = Image.fromarray(panel._pixels)
-        room = int(_POSTER_WIDTH * panel.share)
-        if panel._cover:
-            cover, percent = panel._cover
-            image.paste(
-                Image.fromarray(cover).crop((0, 0, image.width * percent // 100, len(cover)))
-            )
-        if left + room > _POSTER_WIDTH:
-            left = 0
-            top = bottom + 8
-        width = max(1, room - 8)
-        size = width, max(1, width * image.height // image.width)
-        placed.append((image.resize(size, Image.Resampling.BOX), (left + 4, top)))
-        left += room
-        bottom = max(bottom, top + size[1])
-    sheet = Image.new("RGB", (_POSTER_WIDTH, bottom), "white")
-    for image, corner in placed:
-        sheet.paste(image, corner)
-    return sheet

@@ -139,15 +139,17 @@ def matching_pursuit(
             "sum so far": total,
             "what is left": wanted[number] - total,
         }
-        panels = [Panel("the range and its domains", plane, 0.8, marks)]
+        panels = [Panel("the range and its domains", plane, 0.6, marks)]
         panels += [
-            Panel(title, MID_GREY + x.reshape(block, block), 0.25) for title, x in blocks.items()
+            Panel(title, MID_GREY + x.reshape(block, block), 0.45) for title, x in blocks.items()
         ]
         caption = f"Terms: {count}. RMS error {np.std(wanted[number] - total):.1f}. "
-        return Frame(
-            panels, caption + f"Gains: {', '.join(f'{g:.2f}' for g in gains) or 'none yet'}."
-        )
+        caption += f"Gains: {', '.join(f'{g:.2f}' for g in gains) or 'none yet'}."
+        return Frame(panels, caption, _has_aside=True)
 
     chosen = liveliest(wanted.var(axis=1), corners, ranges)
-    controls = [Control("terms", range(terms + 1), start=min(1, terms)), Control("range", chosen)]
+    controls = [
+        Control("terms", range(terms + 1), start=min(1, terms)),
+        Control("range", chosen, kind="buttons"),
+    ]
     return Widget("Matching pursuit", controls, frame)

@@ -95,4 +95,5 @@ def partition_stages(picture: ArrayLike, **options: Any) -> Widget:
             [Panel("orange: whole; green: pruned", shown), Panel("so far", so_far)], caption
         )
 
-    return Widget("Po's partition, stage by stage", [Control("stage", list(_STAGES))], frame)
+    control = Control("stage", list(_STAGES), kind="slider")
+    return Widget("Po's partition, stage by stage", [control], frame)

@@ -1,0 +1,50 @@
+// A drawing in SVG that is made again for whatever width it gets, so its lettering never shrinks.
+
+import { html, svg } from "./elements.js";
+
+const USUAL_WIDTH = 360; // until it has been laid out
+
+export class Drawing {
+  #paint = () => [];
+
+  /** `description` is for screen readers. The height is in pixels of the screen. */
+  constructor(description, height) {
+    this.height = height;
+    this.width = USUAL_WIDTH;
+    this.sheet = svg("svg", { role: "img", "aria-label": description });
+    this.surface = html("div", { class: "fb-drawing" }, this.sheet);
+    this.element = html("div", { class: "fb-panel" }, this.surface);
+    this.sheet.style.height = `${height}px`;
+    new ResizeObserver(() => this.#redraw()).observe(this.surface);
+  }
+
+  /** `paint` is given { height, width }, and returns the SVG elements to show. */
+  draw(paint) {
+    this.#paint = paint;
+    this.#redraw();
+  }
+
+  #redraw() {
+    this.width = this.surface.clientWidth || this.width;
+    this.sheet.setAttribute("viewBox", `0 0 ${this.width} ${this.height}`);
+    this.sheet.replaceChildren(...this.#paint({ height: this.height, width: this.width }));
+  }
+}
+
+/** Words centred on a point. `style` holds SVG attributes, such as "text-anchor". */
+export function text(words, x, y, style = {}) {
+  return svg("text", { x, y, "text-anchor": "middle", ...style }, words);
+}
+
+/** A line through some points, each [x, y]. */
+export function line(points, colour = "currentColor", style = {}) {
+  return svg("polyline", { points: points.join(" "), fill: "none", stroke: colour, ...style });
+}
+
+export function rectangle({ top, left, height, width }, colour, style = {}) {
+  return svg("rect", { x: left, y: top, height, width, fill: colour, ...style });
+}
+
+export function dot(x, y, radius, colour, style = {}) {
+  return svg("circle", { cx: x, cy: y, r: radius, fill: colour, ...style });
+}

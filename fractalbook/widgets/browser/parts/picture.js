@@ -47,7 +47,8 @@ export class Picture {
   }
 }
 
-function toImageData({ height, width, values }) {
+/** An image, as `Picture.show` takes one, in the form that a canvas has. */
+export function toImageData({ height, width, values }) {
   const channels = values.length / (height * width);
   const nextChannel = channels === 1 ? 0 : 1;
   const image = new ImageData(width, height);

@@ -6,17 +6,20 @@ beforehand and it needs no kernel. Pictures may be your own: colour is turned to
 sides must be under 768 pixels.
 """
 
-from fractalbook.widgets._block_coding import collage
 from fractalbook.widgets._bounds import collage_bounds
+from fractalbook.widgets._collage import collage
 from fractalbook.widgets._davis import eigenvalues, textures
 from fractalbook.widgets._decoding import decoding
+from fractalbook.widgets._encoder import encoder
+from fractalbook.widgets._extrapolation import extrapolation
 from fractalbook.widgets._inspector import inspector
+from fractalbook.widgets._merging import merge_sequence
 from fractalbook.widgets._model import Control, Frame, Panel
 from fractalbook.widgets._mosaic import mosaic_decoding
 from fractalbook.widgets._playground import playground
-from fractalbook.widgets._regions import edge_costs, merge_sequence, merge_steps, partitions
+from fractalbook.widgets._pursuit import matching_pursuit
+from fractalbook.widgets._regions import edge_costs, merge_steps, partitions
 from fractalbook.widgets._sets import iterated_sets
-from fractalbook.widgets._subtrees import extrapolation, matching_pursuit
 from fractalbook.widgets._trees import mode_map, partition_stages
 from fractalbook.widgets._widget import Widget
 from fractalbook.widgets._wipe import wipe
@@ -32,6 +35,7 @@ __all__ = [
     "decoding",
     "edge_costs",
     "eigenvalues",
+    "encoder",
     "extrapolation",
     "inspector",
     "iterated_sets",

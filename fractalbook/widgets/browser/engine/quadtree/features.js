@@ -6,7 +6,7 @@
 //
 // The thumbnail is turned to its canonical orientation, so that one comparison stands for eight
 // (Jacquin, §VI-B). Its cosine transform then gathers most of the variation between blocks into a
-// few coordinates, which is what a k-d tree needs. The transform changes no angle.
+// few coordinates, which is what a kd-tree needs. The transform changes no angle.
 //
 // A thumbnail is blind to thin lines and to texture. So a block that is large enough also gets a
 // sketch of 8 × 8, by which the domains that the tree has found can be told apart. A block of

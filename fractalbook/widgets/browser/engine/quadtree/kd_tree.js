@@ -1,4 +1,4 @@
-// A k-d tree: points sorted into cells, so that those near a given point are found without a
+// A kd-tree: points sorted into cells, so that those near a given point are found without a
 // look at all the others (Friedman, Bentley and Finkel, 1977).
 //
 // The points are halved at the median of the coordinate in which they vary most, and each half

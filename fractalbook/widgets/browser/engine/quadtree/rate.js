@@ -13,7 +13,7 @@ import { refine } from "./refining.js";
 const FINEST = 1e-3; // slopes, in squared grey levels for a bit
 const COARSEST = 1e9;
 const USUAL_SLOPE = 100;
-const STEEPNESS = 1.8; // for a photograph, the slope goes roughly as 1 / size to this power
+const USUAL_POWER = -1.8; // for a photograph, the slope goes roughly as the size to this power
 const MOST_GUESSES = 8;
 const NARROW = 1.002; // slopes this close, on either side of the budget, leave the rest to step 3
 const FULL = 0.99; // a file that fills this share of its budget is left as it is
@@ -52,7 +52,8 @@ export class RateControl {
     let tooFine = FINEST;
     let coarseEnough = COARSEST;
     let slope = USUAL_SLOPE;
-    for (let trial = 1; !this.#fills(best, budget) && coarseEnough > NARROW * tooFine; trial++) {
+    const trials = [];
+    while (!this.#fills(best, budget) && coarseEnough > NARROW * tooFine) {
       const codes = this.#codesAt(slope);
       const size = this.#sizeOf(codes);
       if (size > budget) {
@@ -61,8 +62,9 @@ export class RateControl {
         coarseEnough = slope;
         best = codes;
       }
-      const guess = slope * (size / (AIM * budget)) ** STEEPNESS;
-      const isOfUse = trial < MOST_GUESSES && tooFine < guess && guess < coarseEnough;
+      trials.push({ slope, size });
+      const guess = guessedSlope(trials, AIM * budget);
+      const isOfUse = trials.length < MOST_GUESSES && tooFine < guess && guess < coarseEnough;
       slope = isOfUse ? guess : Math.sqrt(tooFine * coarseEnough);
     }
     return best;
@@ -96,6 +98,15 @@ export class RateControl {
   #fills(codes, budget) {
     return this.#sizeOf(codes) >= FULL * budget;
   }
+}
+
+/** The slope that would give a size, if slope ∝ size ^ power. Two trials give the power. */
+function guessedSlope(trials, size) {
+  const [last, before] = trials.toReversed();
+  const power = before
+    ? Math.log(last.slope / before.slope) / Math.log(last.size / before.size)
+    : USUAL_POWER;
+  return last.slope * (size / last.size) ** power;
 }
 
 function written({ tree }, leaves) {

@@ -4,7 +4,7 @@
 // and o for every domain in the pool. That would take a browser many seconds, so here we depart
 // from it, and go by Saupe's nearest-neighbour search:
 //
-// 1. Reduce each domain, and its negative, to a short vector of features, filed in a k-d tree.
+// 1. Reduce each domain, and its negative, to a short vector of features, filed in a kd-tree.
 // 2. For each range, take the domains in the few cells of the tree that are nearest to its own
 //    features. Estimate how much error each would remove, and keep a shortlist.
 // 3. Fit the shortlisted domains pixel by pixel, and keep the one that leaves the least error.
@@ -56,7 +56,7 @@ class Search {
     this.walksByLevel = SIZES.map((size) => walks(size, this.half.width));
   }
 
-  /** Step 1: the k-d tree of a pool's domains. Flat ones are left out. */
+  /** Step 1: the kd-tree of a pool's domains. Flat ones are left out. */
   indexOf(pool) {
     const entries = [];
     for (let domain = 0; domain < pool.count; domain++) {

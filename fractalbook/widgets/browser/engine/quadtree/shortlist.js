@@ -16,7 +16,7 @@ const MOST_CELLS = 20;
 const SHORTLIST_LENGTHS = { 4: 1, 8: 1, 16: 4, 32: 12, 64: 24 };
 const LENGTH_IF_CROPPED = 32; // as its sketch is partly made up
 
-/** The k-d tree of some entries. Each has the `shape` of a domain times a `sign`. */
+/** The kd-tree of some entries. Each has the `shape` of a domain times a `sign`. */
 export function indexDomains(entries) {
   return kdTree(entries, packedCell);
 }

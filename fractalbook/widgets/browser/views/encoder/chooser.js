@@ -21,8 +21,7 @@ export function acceptDrops(element, onFile, onRefusal) {
     element.classList.toggle("fb-dropping", event.type === "dragover");
   }
 
-  element.addEventListener("dragover", claim);
-  element.addEventListener("dragleave", claim);
+  for (const type of ["dragenter", "dragover", "dragleave"]) element.addEventListener(type, claim);
   element.addEventListener("drop", (event) => {
     claim(event);
     const item = [...event.dataTransfer.items].find(({ kind }) => kind === "file");

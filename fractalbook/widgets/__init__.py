@@ -1,13 +1,14 @@
 """The book's widgets. Leave one as the last line of a cell to show it.
 
-Each is defined once, as a function from the positions of its sliders to a frame. In Jupyter it
-is made of ipywidgets and computes on demand; in the built site all its frames are computed
-beforehand and it needs no kernel. Pictures may be your own: colour is turned to grey, and both
-sides must be under 768 pixels.
+Each has one view, which serves the built site and Jupyter alike. Many are handed a code, and
+compute in the browser. The rest show frames that Python draws: on demand in Jupyter, and all
+beforehand for the site. Pictures may be your own. Unless a widget says otherwise, colour is turned
+to grey, and both sides must be under 768 pixels.
 """
 
 from fractalbook.widgets._bounds import collage_bounds
 from fractalbook.widgets._collage import collage
+from fractalbook.widgets._damage import damage
 from fractalbook.widgets._davis import eigenvalues, textures
 from fractalbook.widgets._decoding import decoding
 from fractalbook.widgets._encoder import encoder
@@ -17,6 +18,7 @@ from fractalbook.widgets._merging import merge_sequence
 from fractalbook.widgets._model import Control, Frame, Panel
 from fractalbook.widgets._mosaic import mosaic_decoding
 from fractalbook.widgets._playground import playground
+from fractalbook.widgets._primers import arithmetic_coding, largest_coefficients, quantiser
 from fractalbook.widgets._pursuit import matching_pursuit
 from fractalbook.widgets._regions import edge_costs, merge_steps, partitions
 from fractalbook.widgets._sets import iterated_sets
@@ -30,8 +32,10 @@ __all__ = [
     "Frame",
     "Panel",
     "Widget",
+    "arithmetic_coding",
     "collage",
     "collage_bounds",
+    "damage",
     "decoding",
     "edge_costs",
     "eigenvalues",
@@ -39,6 +43,7 @@ __all__ = [
     "extrapolation",
     "inspector",
     "iterated_sets",
+    "largest_coefficients",
     "matching_pursuit",
     "merge_sequence",
     "merge_steps",
@@ -47,6 +52,7 @@ __all__ = [
     "partition_stages",
     "partitions",
     "playground",
+    "quantiser",
     "textures",
     "wipe",
     "zoom_picture",

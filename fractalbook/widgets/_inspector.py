@@ -4,13 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fractalbook._core.images import average_boxes
-from fractalbook._core.types import Array, Bools, Ints
+from fractalbook._core.types import Bools, Ints
 from fractalbook.blocks import ISOMETRY_NAMES, BlockMap, orient
 from fractalbook.blocks.isometries import source_of
 from fractalbook.plots import COLOURS, DOMAIN_COLOUR, RANGE_COLOUR
 from fractalbook.theory.collage import distance
 from fractalbook.widgets._model import Control, Frame, Panel, arrow, outline
-from fractalbook.widgets._pictures import coded, cut, fit_to, one_plane, outlined
+from fractalbook.widgets._pictures import coded, cut, fit_to, most_telling, one_plane, outlined
 from fractalbook.widgets._widget import Widget
 
 _SMALL = 1 / 3  # of the room beside the picture
@@ -64,7 +64,8 @@ def inspector(picture: ArrayLike, coder: str = "quadtree", **options: object) ->
         return Frame(panels, caption + f"RMS error {error:.1f}.", _has_aside=True)
 
     labels = range(block_map.labels.max() + 1)
-    control = Control("range", labels, start=_most_telling(block_map, collage))
+    opening = int(block_map.labels[most_telling(block_map, original)])
+    control = Control("range", labels, opening)
     targets = np.column_stack([zoom * block_map.ranges, block_map.labels])
     return Widget("Each range and its domain", [control], frame, targets)
 
@@ -97,9 +98,3 @@ def _covered(rectangles: Ints, shape: tuple[int, ...]) -> Bools:
             )
         ] = True
     return mask
-
-
-def _most_telling(block_map: BlockMap, collage: Array) -> int:
-    """The range to open on: the one whose collage holds the most contrast."""
-    energies = [cut(collage, box).var() * box[2] * box[3] for box in block_map.ranges]
-    return int(block_map.labels[np.argmax(energies)])

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from fractalbook._core.types import Array
 from fractalbook.blocks import BlockMap
+from fractalbook.wavelets import SubtreeMap
 
 Json = dict[str, Any]
 
@@ -60,4 +61,32 @@ def block_map_data(block_map: BlockMap) -> Json:
         "width": width,
         "pieces": pieces,
         "meanRemoved": block_map.mean_removed,
+    }
+
+
+def subtree_map_data(subtree_map: SubtreeMap) -> Json:
+    """What the browser's `SubtreeMap.fromData` takes. Few coefficients are stored, so only those
+    are listed."""
+    height, width = subtree_map.shape
+    places = np.flatnonzero(subtree_map.stored)
+    top, left, side = subtree_map.ranges.T
+    domain_top, domain_left = (subtree_map.domains % subtree_map.shape).T
+    return {
+        "wavelet": subtree_map.wavelet,
+        "levels": subtree_map.levels,
+        "height": height,
+        "width": width,
+        "places": places,
+        "values": subtree_map.stored.flat[places],
+        "terms": table(
+            top=top,
+            left=left,
+            side=side,
+            root=subtree_map.roots,
+            domainTop=domain_top,
+            domainLeft=domain_left,
+            isometry=subtree_map.isometries,
+            gain=subtree_map.gains,
+            direction=subtree_map.directions,
+        ),
     }

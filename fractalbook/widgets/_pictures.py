@@ -74,3 +74,9 @@ def outlined(picture: Array, partition: Array, line: int = 1) -> tuple[int, Floa
     large, labels = (x.repeat(zoom, 0).repeat(zoom, 1) for x in (picture, partition))
     border = (labels != np.roll(labels, line, 0)) | (labels != np.roll(labels, line, 1))
     return zoom, large + border * np.where(large < 110, 70.0, -70.0)
+
+
+def most_telling(block_map: BlockMap, picture: Array) -> int:
+    """The piece to open on: the one that copies the most contrast from this picture."""
+    collage = block_map.apply(picture)
+    return int(np.argmax([cut(collage, box).var() * box[2] * box[3] for box in block_map.ranges]))

@@ -1,4 +1,4 @@
-"""Widgets on region merging: the sequence, single merges, the partition's bits, and its rivals."""
+"""Widgets on region merging: single merges, the partition's bits, and its rivals."""
 
 from collections.abc import Sequence
 from typing import Any, cast
@@ -6,8 +6,6 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fractalbook._codec.colour import Colour
-from fractalbook._codec.container import Header, pack
 from fractalbook._codec.decoding import decode, read_code
 from fractalbook._codec.encoding import encode
 from fractalbook._core.errors import FractalbookError
@@ -16,8 +14,7 @@ from fractalbook._core.types import Pixels
 from fractalbook.coders import region
 from fractalbook.coders._shared.block_code import BlockCode
 from fractalbook.coders.region.edges import possible_symbols
-from fractalbook.coders.registry import CODERS, identity_of
-from fractalbook.plots import COLOURS, DOMAIN_COLOUR, RANGE_COLOUR
+from fractalbook.plots import DOMAIN_COLOUR, RANGE_COLOUR
 from fractalbook.widgets._model import Control, Frame, Panel, boxes, chart, number, outline
 from fractalbook.widgets._pictures import fit_to, one_plane, outlined
 from fractalbook.widgets._widget import Widget
@@ -34,42 +31,6 @@ def _searched(picture: ArrayLike, options: dict[str, Any]) -> tuple[Pixels, regi
 
 def _with_borders(plane: Pixels, code: BlockCode) -> tuple[int, Any]:
     return outlined(plane, fit_to(code.block_map.partition, plane.shape), line=2)
-
-
-def merge_sequence(picture: ArrayLike, *, stages: int = 12, **options: Any) -> Widget:
-    """From the uniform partition down to a few ranges, with the point on the curve of real files.
-
-    `options` are those of the coder "region".
-    """
-    plane, search = _searched(picture, options)
-    counts = np.unique(np.geomspace(min(4, search.atoms), search.atoms, stages).round())[::-1]
-    identity = identity_of(CODERS["region"], region.Options.from_mapping(options))
-    header = Header(identity, Colour.GREY, plane.shape)
-    codes = {int(count): search.with_ranges(int(count)) for count in counts}
-    files = {count: pack(header, [code.payload]) for count, code in codes.items()}
-    points = {
-        n: (8 * len(file) / plane.size, psnr(plane, decode(file))) for n, file in files.items()
-    }
-
-    def frame(count: int) -> Frame:
-        figure = chart(7, 2)
-        bits = codes[count].bits
-        axes = figure.subplots()
-        axes.plot(*zip(*points.values(), strict=True), ".-", color=COLOURS[0])
-        axes.plot(*points[count], "o", ms=10, color=COLOURS[1])
-        axes.set(xlabel="rate (bits per pixel)", ylabel="PSNR (dB)")
-        panels = [
-            Panel("the partition", _with_borders(plane, codes[count])[1]),
-            Panel("decoded", decode(files[count])),
-            Panel("rate and quality", figure, 1),
-        ]
-        caption = (
-            f"{count:,} ranges, {len(files[count]):,} bytes, {points[count][1]:.1f} dB. "
-            f"The partition takes {bits['partition'] / sum(bits.values()):.0%} of the code."
-        )
-        return Frame(panels, caption)
-
-    return Widget("The merge sequence", [Control("ranges", list(codes), len(codes) // 3)], frame)
 
 
 def merge_steps(picture: ArrayLike, *, atom: int = 8, **options: Any) -> Widget:

@@ -5,6 +5,7 @@ from functools import partial
 from fractalbook.coders._shared import papers
 from fractalbook.coders.base import Benchmark, Coder, Variant
 from fractalbook.coders.region._search import Search
+from fractalbook.coders.region._search import history_of as history_of  # for the widget
 from fractalbook.coders.region.bitstream import HEADERS, RegionCode
 from fractalbook.coders.region.edges import edge_bits, edge_contexts, edge_map
 from fractalbook.coders.region.options import Options

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fractalbook._core.errors import FractalbookError
 from fractalbook._core.images import as_grey, pad
-from fractalbook._core.types import Floats, Ints, Pixels
+from fractalbook._core.types import Array, Floats, Ints, Pixels, Shape
 from fractalbook.blocks import Match
 from fractalbook.blocks.deblocking import limit_for
 from fractalbook.coders import base
@@ -167,6 +167,40 @@ class Search(base.Search[RegionCode]):
         period, step = addressing(shape, options.atom, options.full_search)
         maps = ShiftMaps(rows, period, step, limit)
         return RegionCode(labels.reshape(self._grid_shape), maps, shape, options)
+
+
+class History(NamedTuple):
+    """The merges that led to the last range, for replaying them. A row of each array is a node:
+    the atoms first, and then the union that each merge made."""
+
+    plane: Pixels
+    atom: int
+    period: Shape  # the part of the shrunken picture that wraps round
+    parts: Ints  # the two nodes that a union was made from; NONE in an atom
+    nodes: Array  # NODE
+    isometries: Array  # of each node's candidates, the best first
+    shifts: Ints  # down and across, for the same
+
+
+def history_of(search: Search) -> History:
+    """Evolution keeps several codes at once. Its history is that of the one that won in the end."""
+    state = search._state_with_candidates
+    unions = []
+    last = search._unions[-1] if len(search._unions) else NONE
+    while last != NONE:
+        unions.append(last)
+        last = state.nodes[last].previous
+    kept = np.array([*range(search.atoms), *reversed(unions)])
+    places = np.full(len(state.nodes) + 1, NONE)  # the spare last entry keeps NONE as it is
+    places[kept] = np.arange(len(kept))
+    parts = places[np.column_stack([state.parts["first"], state.parts["second"]])[kept]]
+
+    atom = search._options.atom
+    period, step = addressing(search._plane.shape, atom, every_position=False)
+    candidates = state.candidates[kept]
+    shifts = step * np.stack([candidates["down"], candidates["across"]], axis=-1).astype(np.int64)
+    nodes = state.nodes[kept]
+    return History(search._plane, atom, period, parts, nodes, candidates["isometry"], shifts)
 
 
 def _range_count(code: RegionCode) -> int:

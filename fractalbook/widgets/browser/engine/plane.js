@@ -29,6 +29,11 @@ export class Plane {
     return this.values[y * this.width + x];
   }
 
+  /** Whether a point lies inside. */
+  holds({ y, x }) {
+    return y >= 0 && y < this.height && x >= 0 && x < this.width;
+  }
+
   /** As `at`, for a place that may lie past a border, and then comes in at the other side. */
   wrapped(y, x) {
     return this.at(modulo(y, this.height), modulo(x, this.width));
@@ -50,6 +55,16 @@ export class Plane {
   /** A copy of a rectangle, which wraps round the borders. */
   cut({ top, left, height, width }) {
     return Plane.of(height, width, (y, x) => this.wrapped(top + y, left + x));
+  }
+
+  /** Write a block into the plane at a corner, wrapping round the borders. */
+  paste(block, { top, left }) {
+    for (let y = 0; y < block.height; y++) {
+      const row = modulo(top + y, this.height) * this.width;
+      for (let x = 0; x < block.width; x++) {
+        this.values[row + modulo(left + x, this.width)] = block.at(y, x);
+      }
+    }
   }
 
   /** The top left of the plane. This takes off the padding that a coder added. */

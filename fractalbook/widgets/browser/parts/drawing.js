@@ -3,6 +3,7 @@
 import { html, svg } from "./elements.js";
 
 const USUAL_WIDTH = 360; // until it has been laid out
+const BARB = 8;
 
 export class Drawing {
   #paint = () => [];
@@ -47,4 +48,12 @@ export function rectangle({ top, left, height, width }, colour, style = {}) {
 
 export function dot(x, y, radius, colour, style = {}) {
   return svg("circle", { cx: x, cy: y, r: radius, fill: colour, ...style });
+}
+
+/** A straight arrow between two points, each [x, y]. */
+export function arrowLine([fromX, fromY], [x, y], colour, style = {}) {
+  const back = Math.atan2(fromY - y, fromX - x);
+  const barb = (turn) => [x + BARB * Math.cos(back + turn), y + BARB * Math.sin(back + turn)];
+  const points = [[fromX, fromY], [x, y], barb(0.45), [x, y], barb(-0.45)];
+  return line(points, colour, { "stroke-linejoin": "round", ...style });
 }

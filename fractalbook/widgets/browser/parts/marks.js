@@ -57,3 +57,14 @@ function* runs(count, passes) {
 function centreOf({ top, left, height, width }) {
   return { y: top + height / 2, x: left + width / 2 };
 }
+
+/** A wash of colour over the cells of a plane that are not zero. A cell is `side` pixels wide. */
+export function tint(mask, side, colour) {
+  let path = "";
+  for (let y = 0; y < mask.height; y++) {
+    for (const [start, length] of runs(mask.width, (x) => mask.at(y, x) !== 0)) {
+      path += `M${start * side} ${y * side}h${length * side}v${side}h${-length * side}z`;
+    }
+  }
+  return svg("path", { d: path, style: `fill: ${colour}`, opacity: 0.45 });
+}

@@ -68,3 +68,10 @@ export const ERROR_GAIN = 4;
 export function errorMap(first, second, gain = ERROR_GAIN) {
   return first.map((value, index) => 255 - gain * Math.abs(value - second.values[index]));
 }
+
+/** A picture as the address of a PNG file, for use inside a drawing. */
+export function addressOf(image) {
+  const canvas = html("canvas", { height: image.height, width: image.width });
+  canvas.getContext("2d").putImageData(toImageData(image), 0, 0);
+  return canvas.toDataURL();
+}

@@ -3,6 +3,7 @@
 import { html, row, sized, svg } from "./elements.js";
 
 const TALLEST = 380; // of all the panels together, with their titles
+const TALLEST_ASIDE = 165;
 const TITLE_AND_GAP = 27;
 const WIDEST_BLOCKY = 340;
 
@@ -51,6 +52,9 @@ export class Stage {
       if (panel.element.hidden) continue;
       panel.show(panels[place], store);
       panel.element.style.width = `calc(${100 * panels[place].share}% - 8px)`;
+      panel.surface.style.maxWidth = hasAside
+        ? `${(TALLEST_ASIDE * panel.width) / panel.height}px`
+        : "";
       const holder = hasAside ? this.aside : this.element;
       if (place > 0 && panel.element.parentElement !== holder) holder.append(panel.element);
     }

@@ -1,0 +1,153 @@
+// An arithmetic coder's interval, narrowing symbol by symbol.
+
+import { cellWithin, codeword, decimal, intervals, settledBits } from "../engine/intervals.js";
+import { Bars } from "../parts/chart.js";
+import { BLUE, GREEN, PINK, VERMILION } from "../parts/colours.js";
+import { Player, Slider, button } from "../parts/controls.js";
+import { Drawing, line, rectangle, text } from "../parts/drawing.js";
+import { caption, controls, html } from "../parts/elements.js";
+import { brief, counted, fixed } from "../parts/numbers.js";
+
+const ROWS = 5; // the latest intervals are shown, each stretched to the full width
+const PITCH = 54;
+const BAR = 20;
+const FIRST_TOP = 16;
+
+export function show(root, data) {
+  const drawing = new Drawing(
+    "Each interval, stretched and divided",
+    FIRST_TOP + (ROWS - 1) * PITCH + BAR + 4,
+  );
+  const bars = new Bars("bits for the symbols so far");
+  const box = html("input", {
+    type: "text",
+    value: data.message,
+    maxlength: data.longest,
+    autocapitalize: "off",
+    spellcheck: false,
+  });
+  const step = new Slider(
+    "symbols coded",
+    { max: data.message.length, value: Math.min(2, data.message.length) },
+    draw,
+  );
+  const shares = { min: 1, max: 99, value: data.percent, text: (value) => fixed(value / 100, 2) };
+  const percent = new Slider("probability of a", shares, draw);
+  const words = caption();
+  const write = (message) => {
+    box.value = message.slice(0, data.longest);
+    takeMessage();
+  };
+  root.append(
+    drawing.element,
+    bars.element,
+    controls(new Player(step, { milliseconds: 1000 }), step),
+    controls(percent),
+    controls(
+      html("label", { class: "fb-choice" }, "message", box),
+      button("Add a", () => write(`${box.value}a`)),
+      button("Add b", () => write(`${box.value}b`)),
+      button("Remove one", () => write(box.value.slice(0, -1))),
+    ),
+    words,
+  );
+
+  function takeMessage() {
+    step.max = box.value.length;
+    step.value = box.value.length;
+    draw();
+  }
+
+  function draw() {
+    const stranger = box.value.match(/[^ab]/u);
+    if (stranger) {
+      words.textContent = `The message may hold only a and b, and not “${stranger[0]}”.`;
+      return;
+    }
+    const message = box.value.slice(0, step.value);
+    const all = intervals(message, percent.value);
+    const last = all.at(-1);
+    const sent = codeword(last);
+    drawing.draw((size) => rowMarks(all, message, percent.value / 100, sent, size));
+
+    const width = Number(last.width) / Number(last.whole);
+    const ideal = Math.log2(1 / width);
+    bars.show(
+      [
+        { name: "log₂(1 / width)", value: ideal, text: fixed(ideal, 2), colour: GREEN },
+        {
+          name: "sent, if the message ends here",
+          value: sent.length,
+          text: fixed(sent.length),
+          colour: PINK,
+        },
+        {
+          name: "at one bit for each symbol",
+          value: message.length,
+          text: fixed(message.length),
+          colour: "#888",
+        },
+      ],
+      Math.max(ideal, sent.length, box.value.length),
+    );
+    const settled = settledBits(last);
+    words.textContent =
+      message === ""
+        ? "Before any symbol, the interval runs from 0 to 1."
+        : `After ${message} the width is ${width < 1e-4 ? width.toExponential(2) : brief(width, 4)}. ` +
+          `The widest binary cell inside, in pink, is 0.${sent}, so ${counted(sent.length, "bit")} would do. ` +
+          (settled
+            ? `Whatever follows, the number starts 0.${settled}.`
+            : "No bit is settled yet.");
+  }
+
+  box.addEventListener("input", takeMessage);
+  draw();
+}
+
+function* rowMarks(all, message, shareOfA, sent, { width }) {
+  const first = Math.max(0, all.length - ROWS);
+  const across = (share) => 1 + share * (width - 2);
+  for (const [place, interval] of all.slice(first).entries()) {
+    const top = FIRST_TOP + place * PITCH;
+    const symbol = message[first + place];
+    const parts = [
+      { name: "a", start: 0, end: shareOfA, colour: BLUE },
+      { name: "b", start: shareOfA, end: 1, colour: VERMILION },
+    ];
+    for (const { name, start, end, colour } of parts) {
+      const part = { top, left: across(start), height: BAR, width: across(end) - across(start) };
+      const isKept = name === symbol;
+      yield rectangle(part, colour, { "fill-opacity": isKept ? 1 : 0.2, stroke: colour });
+      if (part.width > 10)
+        yield text(name, across((start + end) / 2), top + BAR / 2, {
+          fill: isKept ? "#fff" : undefined,
+        });
+      if (!isKept) continue;
+      const funnel = [
+        [across(start), top + BAR],
+        [across(end), top + BAR],
+        [across(1), top + PITCH],
+        [across(0), top + PITCH],
+      ];
+      yield line(funnel, "none", { fill: colour, "fill-opacity": 0.15 });
+    }
+    yield* endLabels(interval, top - 8, width);
+
+    if (message === "") continue;
+    const [start, end] = cellWithin(sent, interval).map(across);
+    yield rectangle(
+      { top: top + BAR - 3, left: start, height: 6, width: Math.max(end - start, 2) },
+      PINK,
+    );
+  }
+}
+
+/** An interval's ends, with enough places to tell them apart, if there is room for those. */
+function* endLabels({ low, width, whole }, y, room) {
+  const needed = String(whole / width).length + 3;
+  const places = Math.min(needed, Math.floor(room / 17) - 4);
+  const more = places < needed ? "…" : "";
+  yield text(decimal(low, whole, places) + more, 2, y, { "text-anchor": "start" });
+  yield text(decimal(low + width, whole, places) + more, room - 2, y, { "text-anchor": "end" });
+}

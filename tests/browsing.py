@@ -124,3 +124,35 @@ def drag(surface, start, end, touch=False):
     for place in path[1:]:
         page.mouse.move(*place)
     page.mouse.up()
+
+
+def check_every_control(widget):
+    """By the keyboard alone, each control changes what is drawn; a slider also changes it back."""
+    for slider in widget.get_by_role("slider").all():
+        before = looks(widget)
+        is_last = float(slider.input_value()) == float(slider.get_attribute("max"))
+        forth, back = ("ArrowLeft", "ArrowRight") if is_last else ("ArrowRight", "ArrowLeft")
+        slider.press(forth)
+        assert looks(widget) != before, slider.get_attribute("aria-label")
+        slider.press(back)
+        for undo in widget.get_by_role("button", name="Undo edits").all():
+            undo.press("Enter")  # an edited scale or gain need not lie on its slider's steps
+        assert looks(widget) == before
+    for group in widget.locator(".fb-choice:has([aria-pressed=false]):not(.fb-bits):visible").all():
+        before = looks(widget), caption(widget)
+        group.locator("[aria-pressed=false]").first.press("Enter")
+        assert (looks(widget), caption(widget)) != before, group.inner_text()
+    for menu in widget.get_by_role("combobox").all():
+        before = looks(widget)
+        menu.press("ArrowUp" if menu.evaluate("menu => menu.selectedIndex") else "ArrowDown")
+        assert looks(widget) != before
+    for picture in widget.get_by_role("application").all():
+        seen = set()
+        for key in ("ArrowRight", "ArrowDown", "ArrowLeft", "ArrowUp"):
+            picture.press(key)
+            seen.add((*looks(widget), caption(widget)))
+        assert len(seen) > 1, picture.get_attribute("aria-label")
+    for play in widget.locator(".fb-play").all():
+        before = looks(widget)
+        play.press("Enter")
+        assert looks(widget) != before

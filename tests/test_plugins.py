@@ -326,7 +326,7 @@ def test_the_widgets_that_need_only_pictures():
     assert "mine, " in widgets.wipe(PHOTO, "mine", "jpeg", ratio=8, codecs=["mine", "jpeg"]).html()
     assert "mine: " in widgets.playground({"photo": COLOUR}, ["mine"], [12]).html()
     for widget in (widgets.wipe(PHOTO), widgets.playground({"photo": PHOTO})):
-        assert any("mine" in control.values for control in widget._definition.controls)
+        assert any("mine" in control["texts"] for control in widget._content.data(True)["controls"])
     with refused("'mine' does not make one"):
         widgets.inspector(PHOTO, "mine")
 

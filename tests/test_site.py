@@ -5,10 +5,14 @@ import subprocess
 import sys
 
 import pytest
+from browsing import PHONE, TALLEST, caption, check_every_control, pixels
 from helpers import PAGES, ROOT
+from playwright.sync_api import expect
 
+import fractalbook as fb
 from fractalbook._publishing.contents import NOTEBOOKS
 from fractalbook._publishing.notebooks import notebook
+from fractalbook.samples import sample
 
 
 def source(name):
@@ -20,28 +24,13 @@ def widget_count(name):
 
 
 @pytest.fixture
-def visit(browser, site):
-    """Opens a page, and afterwards fails on any error or request for the network."""
-    context, complaints = browser.new_context(), []
-
-    def block(route):
-        complaints.append(f"asked for {route.request.url}")
-        route.abort()
-
-    context.route(re.compile(r"^(?!file:|data:)"), block)
-
-    def open_page(name):
-        page = context.new_page()
-        page.on("pageerror", lambda error: complaints.append(str(error)))
-        page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
-        page.on("requestfailed", lambda request: complaints.append(f"no {request.url}"))
-        page.goto((site / f"{name}.html").as_uri())
+def visit(visitor, site):
+    def open_page(name, **device):
+        page = visitor.open(site / f"{name}.html", **device)
         page.evaluate("async () => { await window.MathJax?.startup?.promise }")
         return page
 
-    yield open_page
-    context.close()
-    assert not complaints
+    return open_page
 
 
 def test_the_contents_list_every_page():
@@ -75,49 +64,45 @@ def test_a_page_loads_whole_and_fits_a_phone_and_a_sheet_of_paper(visit, site, n
     assert "|---" not in page.locator("article").inner_text()  # a table left as text
 
 
-def pictures(widget):
-    """What the widget shows: each panel's pixels and marks, once they have loaded."""
-    return widget.locator(".fb-picture img").evaluate_all(
-        """images => Promise.all(images.map(async image => {
-            const panel = image.parentElement;
-            await image.decode();
-            const canvas = new OffscreenCanvas(image.naturalWidth, image.naturalHeight);
-            const pen = canvas.getContext("2d");
-            pen.drawImage(image, 0, 0);
-            const bytes = pen.getImageData(0, 0, canvas.width, canvas.height).data;
-            const sum = bytes.reduce((hash, byte) => (hash * 31 + byte) % 1000000007, 0);
-            return [sum, panel.querySelector("svg")?.innerHTML];
-        }))"""
-    )
-
-
 @pytest.mark.parametrize("name", [name for name in PAGES if widget_count(name)])
-def test_every_slider_of_every_widget_changes_its_picture(visit, name):
-    page = visit(name)
+def test_every_widget_fits_a_laptop_and_a_phone_and_answers_the_keyboard(visit, name):
+    page = visit(name, reduced_motion="reduce")
     address = page.url
     for widget in page.locator(".fb-widget").all():
-        for slider in widget.locator("input").all():
-            start, before = slider.input_value(), pictures(widget)
-            forth, back = ("ArrowRight", "ArrowLeft")[:: 1 if start == "0" else -1]
-            slider.press(forth)
-            assert pictures(widget) != before
-            slider.press(back)
-            assert pictures(widget) == before  # so the stored frames equal the first PNG exactly
-        before, caption = pictures(widget), widget.locator(".fb-caption").inner_text()
-        widget.get_by_role("button", name="Play").click()
-        assert pictures(widget) != before
-        assert widget.locator(".fb-caption").inner_text() != caption
-    assert page.url == address
+        is_encoder = widget.locator("input[type=file]").count()  # which has tests of its own
+        if is_encoder:
+            widget.locator("a[download]").wait_for()
+        assert widget.bounding_box()["height"] <= TALLEST
+        if not is_encoder:
+            check_every_control(widget)
+    assert page.url == address  # the arrow keys have turned no page
+
+    page.set_viewport_size(PHONE["viewport"])
+    page.wait_for_function("document.documentElement.scrollWidth <= 360", timeout=5000)
+    for slider in page.locator(".fb-widget input[type=range]").all():
+        box = slider.bounding_box()
+        assert box["width"] >= 200
+        assert box["x"] + box["width"] <= 360
 
 
-def test_play_runs_to_the_end_and_stops(visit):
-    page = visit("book/index")
-    page.clock.install()
-    slider = page.locator(".fb-widget input").first
-    page.get_by_role("button", name="Play").click()
-    page.clock.run_for(60_000)
-    assert slider.input_value() == slider.get_attribute("max")
-    assert page.locator(".fb-play").inner_text() == "Play"
+def test_the_front_page_opens_on_a_picture_that_grows_out_of_noise(visit):
+    page = visit("book/index", viewport={"width": 1366, "height": 640})  # 768, less a browser's bars
+    widget = page.locator(".fb-widget")
+    box = widget.locator("canvas").first.bounding_box()
+    assert box["height"] > 250
+    assert box["y"] + box["height"] <= 640
+    assert widget.get_by_role("button", name="noise").get_attribute("aria-pressed") == "true"
+    expect(widget.locator(".fb-caption")).to_contain_text("Iteration 24", timeout=60_000)
+    expect(widget.locator(".fb-play")).to_have_text("Play")
+    assert fb.psnr(sample("camera"), pixels(widget.locator("canvas").first)[..., 0]) > 28
+
+
+def test_the_front_page_keeps_still_for_a_reader_who_asks(visit):
+    page = visit("book/index", reduced_motion="reduce")
+    widget = page.locator(".fb-widget")
+    page.wait_for_timeout(2500)
+    assert caption(widget).startswith("Iteration 3:")
+    assert widget.locator(".fb-play").inner_text() == "Play"
 
 
 def test_the_inspector_follows_the_pointer(visit):
@@ -126,8 +111,7 @@ def test_the_inspector_follows_the_pointer(visit):
     zoom = picture.bounding_box()["width"] / 128
     for row, column in ((2, 2), (38, 70), (125, 101)):
         picture.hover(position={"x": column * zoom, "y": row * zoom})
-        caption = widget.locator(".fb-caption").inner_text()
-        top, left = map(int, re.search(r"row (\d+), column (\d+)", caption).groups())
+        top, left = map(int, re.search(r"row (\d+), column (\d+)", caption(widget)).groups())
         assert 0 <= row - top < 8
         assert 0 <= column - left < 8
 
@@ -135,7 +119,7 @@ def test_the_inspector_follows_the_pointer(visit):
 def test_in_print_a_widget_is_a_picture(visit):
     page = visit("book/index")
     page.emulate_media(media="print")
-    assert page.locator(".fb-widget img").first.is_visible()
+    assert page.locator(".fb-widget canvas").first.is_visible()
     assert not page.locator(".fb-controls").is_visible()
 
 

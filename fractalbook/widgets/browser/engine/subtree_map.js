@@ -12,7 +12,7 @@
 import { ISOMETRIES, orient } from "./isometries.js";
 import { fixedPoint } from "./iteration.js";
 import { Plane } from "./plane.js";
-import { bandPlace, bands, dwt, idwt, lowBand } from "./wavelets.js";
+import { bandPlace, bands, dwt, idwt, lowBand, recentred } from "./wavelets.js";
 
 const ALL_BANDS = -1;
 const BANDS = [0, 1, 2];
@@ -37,7 +37,9 @@ function bandMove(isometry, band, wavelet) {
 }
 
 export class SubtreeMap {
-  constructor({ wavelet, levels, stored, terms }) {
+  /** `zoom` is 1, unless the map has been `doubled`. */
+  constructor({ wavelet, levels, stored, terms, zoom = 1 }) {
+    this.zoom = zoom;
     this.wavelet = wavelet;
     this.levels = levels;
     this.stored = stored;
@@ -96,11 +98,11 @@ export class SubtreeMap {
       domainLeft: 2 * term.domainLeft,
     }));
     const stored = Plane.of(2 * height, 2 * width, sample);
-    return new SubtreeMap({ wavelet: this.wavelet, levels: this.levels + 1, stored, terms });
+    return new SubtreeMap({ ...this, levels: this.levels + 1, zoom: 2 * this.zoom, stored, terms });
   }
 
   picture(coefficients) {
-    return idwt(coefficients, this.wavelet, this.levels);
+    return recentred(idwt(coefficients, this.wavelet, this.levels), this.wavelet, this.zoom);
   }
 
   /** The three squares of a term's domain at a level, before they are turned or scaled. */

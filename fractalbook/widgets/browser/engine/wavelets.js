@@ -3,7 +3,7 @@
 // The coefficients of a picture are a plane of the same shape. A level's three bands lie at the
 // top right, bottom left and bottom right of all that is coarser.
 
-import { modulo } from "./plane.js";
+import { Plane, modulo } from "./plane.js";
 
 export const BAND_NAMES = ["across", "down", "both"];
 
@@ -23,7 +23,7 @@ function highPass(lowPass) {
 }
 
 /** Where a place beyond a signal's ends falls, if the signal is mirrored about its end samples. */
-export function mirrored(place, length) {
+function mirrored(place, length) {
   if (place >= 0 && place < length) return place;
   const period = Math.max(1, 2 * length - 2);
   return Math.min(modulo(place, period), modulo(-place, period));
@@ -128,4 +128,25 @@ export function bandPlace(coefficients, level, band) {
 /** Copies of a level's three bands. */
 export function bands(coefficients, level) {
   return BAND_NAMES.map((_, band) => coefficients.cut(bandPlace(coefficients, level, band)));
+}
+
+/**
+ * Line up a zoomed picture with the original's pixels. A filter of odd length is centred on a
+ * sample, so the first samples coincide where the outer edges should. A Lanczos kernel shifts it.
+ */
+export function recentred(picture, wavelet, zoom) {
+  const shift = (1 - zoom) / 2;
+  if (wavelet === "haar" || shift === 0) return picture;
+  const sinc = (x) => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x));
+  const taps = [-2, -1, 0, 1, 2, 3].map((k) => Math.floor(shift) + k);
+  const weights = taps.map((tap) => sinc(tap - shift) * sinc((tap - shift) / 3));
+  const total = weights.reduce((sum, weight) => sum + weight);
+  const blend = (sampleAt) =>
+    taps.reduce((sum, tap, k) => sum + weights[k] * sampleAt(tap), 0) / total;
+
+  const { height, width } = picture;
+  const moved = Plane.of(height, width, (y, x) =>
+    blend((tap) => picture.at(mirrored(y + tap, height), x)),
+  );
+  return Plane.of(height, width, (y, x) => blend((tap) => moved.at(y, mirrored(x + tap, width))));
 }

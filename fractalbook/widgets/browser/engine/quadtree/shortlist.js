@@ -1,7 +1,7 @@
 // The few domains that are worth fitting to a range, judged without reading their pixels.
 //
 // Each domain in the cells near the range faces three tests, each dearer and more exact than the
-// last. It is dropped at the first which shows that it cannot beat those on the list already.
+// last. It is dropped at the first by which it does not beat those on the list already.
 
 import { clamp } from "../plane.js";
 import { kdTree, nearestCells } from "./kd_tree.js";
@@ -36,7 +36,7 @@ function endToEnd(vectors) {
   return packed;
 }
 
-/** The entries that promise to remove most of the energy of a range with this shape, in this square. */
+/** The entries that promise to remove most energy from a range of this shape, in this square. */
 export function shortlist(index, range, { size, height, width }) {
   const length = Math.sqrt(range.moments.energy);
   const cellCount = clamp(CELLS_PER_LENGTH * length, FEWEST_CELLS, MOST_CELLS);

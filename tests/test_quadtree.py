@@ -157,3 +157,9 @@ def test_seams_between_tiles_are_smoothed_like_other_borders(turn):
         decoded = turn(fb.decode(fb.encode(turn(image), "quadtree", ratio=64, smoothing=smoothing)))
         steps[smoothing] = np.abs(decoded[:, 512].astype(int) - decoded[:, 511]).mean()
     assert steps[True] < 0.7 * steps[False]
+
+
+def test_a_cropped_square_may_find_only_flat_domains():
+    picture = np.zeros((40, 40), np.uint8)
+    picture[-2:, ::8] = 255  # which no part of a domain that a cropped square uses can reach
+    assert quality(picture, "quadtree", ratio=10) > fb.psnr(picture, 0 * picture)

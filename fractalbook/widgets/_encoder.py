@@ -1,8 +1,6 @@
 """The reader's own photo, coded in the browser by `browser/engine/quadtree`."""
 
-import numpy as np
 from numpy.typing import ArrayLike
-from PIL import Image
 
 from fractalbook._codec.decoding import decode
 from fractalbook._codec.encoding import encode
@@ -13,9 +11,9 @@ from fractalbook._core.metrics import psnr
 from fractalbook._core.types import Pixels
 from fractalbook.widgets._linking import linked
 from fractalbook.widgets._model import Frame, Panel
+from fractalbook.widgets._pictures import LONGEST_SIDE, reduced
 from fractalbook.widgets._widget import Widget, computed
 
-_LONGEST_SIDE = 640
 _RATIOS = (8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 120, 150, 200, 250, 300, 400)
 
 
@@ -36,24 +34,18 @@ def encoder(picture: ArrayLike, *, name: str = "picture", ratio: float = 50) -> 
     if one_target(ratio=ratio) is None:
         raise FractalbookError("ratio must be a positive number, not None")
     whole = as_image(picture)
-    image = _reduced(whole)
+    image = reduced(whole)
     ratios = sorted({*_RATIOS, float(ratio)})
     data = {
         "worker": linked("engine/quadtree/worker.js"),
         "picture": image,
         "fullSize": {"height": whole.shape[0], "width": whole.shape[1]},
-        "longestSide": _LONGEST_SIDE,
+        "longestSide": LONGEST_SIDE,
         "name": str(name),
         "ratios": ratios,
         "opening": ratios.index(float(ratio)),
     }
     return computed("Your own photo, as a fractal code", "encoder", data, _still(image, ratio))
-
-
-def _reduced(whole: Pixels) -> Pixels:
-    image = Image.fromarray(whole)
-    image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE), Image.Resampling.LANCZOS)
-    return np.array(image)
 
 
 def _still(image: Pixels, ratio: float) -> Frame:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from PIL import Image
 
 from fractalbook._codec.colour import split_planes
 from fractalbook._codec.decoding import read_code
@@ -17,6 +18,8 @@ from fractalbook.coders._shared.block_code import BlockCode
 
 ERROR_GAIN = 4
 _LARGE = 640
+LONGEST_SIDE = 640
+"""A photo is reduced to this before it is coded, so that the answer comes soon."""
 
 
 def one_plane(picture: ArrayLike) -> Pixels:
@@ -28,6 +31,13 @@ def one_plane(picture: ArrayLike) -> Pixels:
             "crop or shrink the picture"
         )
     return plane
+
+
+def reduced(picture: ArrayLike) -> Pixels:
+    """A user's picture, grey or colour, with no side over `LONGEST_SIDE`."""
+    image = Image.fromarray(as_image(picture))
+    image.thumbnail((LONGEST_SIDE, LONGEST_SIDE), Image.Resampling.LANCZOS)
+    return np.array(image)
 
 
 def fit_to(picture: Array, shape: Shape) -> Array:
@@ -77,6 +87,9 @@ def outlined(picture: Array, partition: Array, line: int = 1) -> tuple[int, Floa
 
 
 def most_telling(block_map: BlockMap, picture: Array) -> int:
-    """The piece to open on: the one that copies the most contrast from this picture."""
+    """The piece to open on: the one that copies the most contrast from somewhere else."""
     collage = block_map.apply(picture)
-    return int(np.argmax([cut(collage, box).var() * box[2] * box[3] for box in block_map.ranges]))
+    energies = [cut(collage, box).var() * box[2] * box[3] for box in block_map.ranges]
+    gaps = np.abs(block_map.domains - block_map.ranges[:, :2]).max(axis=1)
+    is_apart = gaps > 3 * block_map.ranges[:, 2:].max(axis=1)
+    return int(np.lexsort((energies, is_apart & (block_map.scales != 0)))[-1])

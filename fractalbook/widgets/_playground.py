@@ -7,12 +7,10 @@ from pathlib import PurePath
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PIL import Image
 
 from fractalbook._codec.decoding import decode, info, read_code
 from fractalbook._codec.encoding import encode
 from fractalbook._core.errors import FractalbookError, PluginError
-from fractalbook._core.images import as_image
 from fractalbook._core.metrics import psnr
 from fractalbook._core.types import Ints, Pixels
 from fractalbook._io.formats import ENDINGS
@@ -27,16 +25,8 @@ from fractalbook.plots import COLOURS
 from fractalbook.widgets._frames import Frames
 from fractalbook.widgets._model import Control, Frame, Panel, chart
 from fractalbook.widgets._packing import Json
-from fractalbook.widgets._pictures import fit_to, one_plane, outlined
+from fractalbook.widgets._pictures import fit_to, one_plane, outlined, reduced
 from fractalbook.widgets._widget import Widget, widget_of
-
-_LONGEST_SIDE = 640
-
-
-def _reduced(picture: ArrayLike) -> Pixels:
-    image = Image.fromarray(as_image(picture))
-    image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE), Image.Resampling.LANCZOS)
-    return np.array(image)
 
 
 def _partition(code: Code) -> Ints:
@@ -70,6 +60,7 @@ def _frame(name: str, image: Pixels, coder: str, ratio: float) -> Frame:
         axes.bar(list(shares), list(shares.values()), color=COLOURS[0]), fmt="%.0f", padding=2
     )
     axes.set(ylabel="bytes", ymargin=0.35)
+    axes.tick_params(labelsize=8)
     panels = [Panel("the original", image, 1 / 3), Panel("decoded", decoded, 1 / 3)]
     if coder in CODERS:
         labels = fit_to(_partition(read_code(data)), luma.shape)
@@ -120,7 +111,7 @@ class _Playground:
         file = io.BytesIO(self._received)
         self._received.clear()
         whole = read_image(file, name)
-        image = _reduced(whole)
+        image = reduced(whole)
         self._frames.append(self._frames_of({name: image}))
         change = "" if image.shape == whole.shape else "reduced to "
         return self._frames[-1].data(has_kernel=True) | {
@@ -145,6 +136,6 @@ def playground(
     """
     if not isinstance(pictures, Mapping) or not pictures:
         raise FractalbookError("pass the pictures by name, as in {'mine': picture}")
-    reduced = {name: _reduced(picture) for name, picture in pictures.items()}
+    small = {name: reduced(picture) for name, picture in pictures.items()}
     names = coder_names() if coders is None else [coder_named(name).name for name in coders]
-    return widget_of(_Playground(reduced, names, ratios))
+    return widget_of(_Playground(small, names, ratios))

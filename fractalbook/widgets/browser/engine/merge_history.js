@@ -9,7 +9,7 @@ import { BlockMap } from "./block_map.js";
 import { moments } from "./fitting.js";
 import { ISOMETRIES } from "./isometries.js";
 import { Plane, modulo } from "./plane.js";
-import { fit, offsetOf, scaleOf } from "./quadtree/luminance.js";
+import { fit, offsetOf, scaleOf } from "./luminance.js";
 
 export class MergeHistory {
   /** `period` is the part of the shrunken picture that wraps round. */

@@ -3,6 +3,7 @@
 // The coefficients of a picture are a plane of the same shape. A level's three bands lie at the
 // top right, bottom left and bottom right of all that is coarser.
 
+import { lanczosWeights } from "./lanczos.js";
 import { Plane, modulo } from "./plane.js";
 
 export const BAND_NAMES = ["across", "down", "both"];
@@ -137,12 +138,9 @@ export function bands(coefficients, level) {
 export function recentred(picture, wavelet, zoom) {
   const shift = (1 - zoom) / 2;
   if (wavelet === "haar" || shift === 0) return picture;
-  const sinc = (x) => (x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x));
   const taps = [-2, -1, 0, 1, 2, 3].map((k) => Math.floor(shift) + k);
-  const weights = taps.map((tap) => sinc(tap - shift) * sinc((tap - shift) / 3));
-  const total = weights.reduce((sum, weight) => sum + weight);
-  const blend = (sampleAt) =>
-    taps.reduce((sum, tap, k) => sum + weights[k] * sampleAt(tap), 0) / total;
+  const weights = lanczosWeights(taps.map((tap) => tap - shift));
+  const blend = (sampleAt) => taps.reduce((sum, tap, k) => sum + weights[k] * sampleAt(tap), 0);
 
   const { height, width } = picture;
   const moved = Plane.of(height, width, (y, x) =>

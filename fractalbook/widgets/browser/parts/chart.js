@@ -4,7 +4,7 @@ import { Drawing, dot, line, text } from "./drawing.js";
 import { html } from "./elements.js";
 import { brief } from "./numbers.js";
 
-const MARGIN = { top: 8, right: 12, bottom: 36, left: 48 };
+const MARGIN = { top: 8, right: 12, bottom: 36, left: 54 };
 const FAINT = { opacity: 0.18 };
 
 /** An axis { label, min, max, isLog, ticks }, laid between two places on the screen. */

@@ -14,7 +14,8 @@ export function showFrames(root, data, ask) {
   const player = new Player(first);
   const stage = new Stage();
   const words = caption();
-  root.append(stage.element, controls(player, ...inputs), words);
+  const lines = inputs.length > 2 ? [[player, first], inputs.slice(1)] : [[player, ...inputs]];
+  root.append(stage.element, ...lines.map((line) => controls(...line)), words);
 
   const places = () => inputs.map((input) => input.value);
   let isAsking = false;

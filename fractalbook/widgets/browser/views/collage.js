@@ -23,11 +23,11 @@ const LARGEST_EDITED_SCALE = 2;
 
 export function show(root, data) {
   const { original, thresholds, maxScales, codes } = data;
-  const size = { tallest: 225 };
+  const size = { tallest: 215 };
   const source = new Picture("original: drag the blue domain", size);
   const pasted = new Picture("", size);
   const decoded = new Picture("", size);
-  const chart = new Chart("The collage error, the true error and the bound, by largest scale", 135);
+  const chart = new Chart("The collage error, the true error and the bound, by largest scale", 160);
   const bars = new Bars("this code, in grey levels");
 
   const among = (values, value) => ({
@@ -198,9 +198,10 @@ function drawChart(chart, maxScales, measured, place, current) {
     SERIES.map(({ field }) => errors[field]),
   );
   const positive = values.filter((value) => value > 0);
+  if (positive.length === 0) positive.push(1); // an exact code has no error to chart
   const xAxis = { label: "largest scale", min: maxScales[0], max: maxScales.at(-1), isLog: true };
-  const min = Math.min(...positive, 10) / 1.5;
-  const yAxis = { label: "grey levels", min, max: 1.5 * Math.max(...positive, 10), isLog: true };
+  const span = { min: Math.min(...positive) / 1.3, max: 1.3 * Math.max(...positive) };
+  const yAxis = { label: "grey levels", ...span, isLog: true };
   chart.plot(xAxis, yAxis, () =>
     SERIES.flatMap(({ field, colour, dashes }) => {
       const points = maxScales.map((x, k) => [x, measured[k][field]]).filter(([, y]) => y !== null);
@@ -211,7 +212,7 @@ function drawChart(chart, maxScales, measured, place, current) {
       if (field === "bound" && points.length > 0 && points.length < maxScales.length) {
         const [x, y] = points.at(-1);
         const style = { "text-anchor": "start" };
-        marks.push(text("ends", chart.x.place(x) + 8, chart.y.place(y), style));
+        marks.push(text("no more", chart.x.place(x) + 8, chart.y.place(y), style));
       }
       return marks;
     }),

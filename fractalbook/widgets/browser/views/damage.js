@@ -2,7 +2,7 @@
 
 import { BlockMap, domainOf } from "../engine/block_map.js";
 import { contains, distance } from "../engine/plane.js";
-import { offsetOf, scaleOf } from "../engine/quadtree/luminance.js";
+import { offsetOf, scaleOf } from "../engine/luminance.js";
 import { DOMAIN_COLOUR, RANGE_COLOUR, VERMILION, channelsOf } from "../parts/colours.js";
 import { Player, Slider, button } from "../parts/controls.js";
 import { caption, controls, html, row } from "../parts/elements.js";

@@ -11,7 +11,7 @@
 
 import { ISOMETRIES } from "../isometries.js";
 import { ArithmeticEncoder, BitWriter, Model } from "./arithmetic.js";
-import { OFFSET_BITS, SCALE_BITS, ZERO_SCALE } from "./luminance.js";
+import { OFFSET_BITS, SCALE_BITS, ZERO_SCALE } from "../luminance.js";
 import { LIMIT_BITS, smoothingLimit } from "./smoothing.js";
 import { DOMAIN_STEP, SIZES, SMALLEST } from "./tree.js";
 

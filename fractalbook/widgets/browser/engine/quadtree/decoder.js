@@ -4,7 +4,7 @@ import { BlockMap } from "../block_map.js";
 import { Plane } from "../plane.js";
 import { isMapped } from "./bitstream.js";
 import { joinPlanes } from "./colour.js";
-import { offsetOf, scaleOf } from "./luminance.js";
+import { offsetOf, scaleOf } from "../luminance.js";
 import { usedPart } from "./orientation.js";
 import { smoothed, smoothingLimit } from "./smoothing.js";
 

@@ -6,7 +6,7 @@
 // 0 it changes only the leaf's own kind.
 
 import { SPLIT_BITS } from "./bitstream.js";
-import { NO_ENERGY } from "./luminance.js";
+import { NO_ENERGY } from "../luminance.js";
 import { SMALLEST } from "./tree.js";
 
 const NEGLIGIBLE = 0.01; // a split that adds this share to a leaf's error does no harm

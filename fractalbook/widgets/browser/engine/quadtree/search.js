@@ -15,7 +15,7 @@
 
 import { estimatedBits } from "./bitstream.js";
 import { shapeOf } from "./features.js";
-import { NO_ENERGY, fit } from "./luminance.js";
+import { NO_ENERGY, fit } from "../luminance.js";
 import { BETWEEN, usedPart, walks } from "./orientation.js";
 import { padded } from "./padding.js";
 import { indexDomains, shortlist } from "./shortlist.js";

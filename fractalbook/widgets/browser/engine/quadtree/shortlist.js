@@ -5,7 +5,7 @@
 
 import { clamp } from "../plane.js";
 import { kdTree, nearestCells } from "./kd_tree.js";
-import { LARGEST_SCALE, energyRemoved, fit } from "./luminance.js";
+import { LARGEST_SCALE, energyRemoved, fit } from "../luminance.js";
 
 // The more a range departs from flat, the more a good domain saves, so the longer we look.
 const CELLS_PER_LENGTH = 0.16;

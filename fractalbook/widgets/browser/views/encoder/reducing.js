@@ -4,10 +4,10 @@
 // turn into broad bands. Halving is safe, since it then averages each 2 × 2. So the canvas halves
 // the photo until it is near its size, and the last step is ours, with Lanczos's filter.
 
+import { LOBES, lanczosWeights } from "../../engine/lanczos.js";
 import { html } from "../../parts/elements.js";
 
 const CHANNELS = 4;
-const LOBES = 3; // of the filter, on each side
 const WORTH_HALVING = 3; // times the size that is wanted
 
 /** A bitmap as a picture, laid over white, with no side over `longestSide`. */
@@ -67,15 +67,7 @@ function filterAt(place, count, oldCount) {
   const centre = (place + 0.5) * spacing;
   const first = Math.max(Math.round(centre - LOBES * spacing), 0);
   const end = Math.min(Math.round(centre + LOBES * spacing), oldCount);
-  const weights = Float64Array.from({ length: end - first }, (_, k) => {
-    // L(x) = sinc(x) · sinc(x / 3), where x is the distance in new pixels
-    const distance = (first + k + 0.5 - centre) / spacing;
-    return sinc(distance) * sinc(distance / LOBES);
-  });
-  const total = weights.reduce((sum, weight) => sum + weight);
-  return { first, weights: weights.map((weight) => weight / total) };
-}
-
-function sinc(x) {
-  return x === 0 ? 1 : Math.sin(Math.PI * x) / (Math.PI * x);
+  const distanceOf = (old) => (old + 0.5 - centre) / spacing; // in new pixels
+  const distances = Array.from({ length: end - first }, (_, k) => distanceOf(first + k));
+  return { first, weights: lanczosWeights(distances) };
 }

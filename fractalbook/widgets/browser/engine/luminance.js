@@ -4,7 +4,7 @@
 // fitted after the scale is rounded. It lies on the interval of offsets that can take some mean in
 // [0, 255] to another, which starts at −255 max(s, 0) and is 255 (1 + |s|) wide.
 
-import { clamp } from "../plane.js";
+import { clamp } from "./plane.js";
 
 export const SCALE_BITS = 5;
 export const OFFSET_BITS = 7;

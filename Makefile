@@ -26,14 +26,16 @@ lint: $(READY) lint-js
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# The JavaScript tools come from npm, and nothing else needs it. Without it they are skipped.
-ifneq ($(shell command -v npm),)
+# The JavaScript tools need npm and a recent Node.js, and nothing else does, so they may be skipped.
+# Node.js learnt to require a module in the very releases that they ask for.
+HAS_NODE := $(shell command -v npm >/dev/null && node -p process.features.require_module 2>/dev/null)
+ifeq ($(HAS_NODE),true)
 lint-js: $(JS_TOOLS)/oxlint
 	$(JS_TOOLS)/oxlint --deny-warnings $(JS_SOURCE)
 	$(JS_TOOLS)/oxfmt --check $(JS_SOURCE)
 else
 lint-js:
-	@echo "npm is not on the PATH, so the JavaScript is not linted"
+	@echo "The JavaScript is not linted: that needs npm, and Node.js 20.19, 22.12 or later"
 	@test -z "$(FRACTALBOOK_NO_SKIPS)"
 endif
 

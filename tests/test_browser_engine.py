@@ -249,7 +249,10 @@ def test_a_codeword_is_the_shortest_cell_inside_its_interval(engine):
         assert low <= cell(sent)[0] < cell(sent)[1] <= high
         coarser = 2 ** (len(sent) - 1) if sent else 0
         assert not sent or -(-low * coarser // 1) + 1 > high * coarser
-        holds = [cell(x)[0] <= low and high <= cell(x)[1] for x in (settled, *(settled + b for b in "01"))]
+        holds = [
+            cell(x)[0] <= low and high <= cell(x)[1]
+            for x in (settled, *(settled + b for b in "01"))
+        ]
         assert holds == [True, False, False]
     assert ours[cases.index(("aaba", 70))][0] == "0110"  # as in the primer
 
@@ -257,7 +260,9 @@ def test_a_codeword_is_the_shortest_cell_inside_its_interval(engine):
 def test_the_modules_are_plain_ones_that_a_browser_imports_as_they_are(browser):
     page = browser.new_page()
     home = "http://modules.invalid/"  # answered from the folder, so nothing is looked up
-    page.route(f"{home}**", lambda route: route.fulfill(path=BROWSER / route.request.url[len(home) :]))
+    page.route(
+        f"{home}**", lambda route: route.fulfill(path=BROWSER / route.request.url[len(home) :])
+    )
     page.goto(f"{home}widget.css")
     paths = [x.relative_to(BROWSER).as_posix() for x in BROWSER.rglob("*.js") if x.stem != "worker"]
     for path in paths:

@@ -86,7 +86,9 @@ def test_every_widget_fits_a_laptop_and_a_phone_and_answers_the_keyboard(visit, 
 
 
 def test_the_front_page_opens_on_a_picture_that_grows_out_of_noise(visit):
-    page = visit("book/index", viewport={"width": 1366, "height": 640})  # 768, less a browser's bars
+    page = visit(
+        "book/index", viewport={"width": 1366, "height": 640}
+    )  # 768, less a browser's bars
     widget = page.locator(".fb-widget")
     box = widget.locator("canvas").first.bounding_box()
     assert box["height"] > 250

@@ -101,21 +101,26 @@ def test_where_nothing_is_copied_there_is_no_gain(visitor):
     assert shown.get_by_role("slider", name="gain").is_disabled()
 
 
+def own_collage_error(widget):
+    title = widget.locator(".fb-title", has_text="collage error").inner_text()
+    return as_number(title.split()[-1])
+
+
 def test_the_collage_widget_opens_on_a_bound_and_answers_a_dragged_domain(hand):
     shown = hand.show(widgets.collage(PHOTO, thresholds=[16], max_scales=[0.1, 0.75, 1.5]))
     options = quadtree.Options(largest=32, split="threshold", max_scale=0.75)
     block_map = quadtree.Search(PHOTO, options).code(16**2).block_map
     errors = collage_errors(block_map, PHOTO, "max")
     theirs = [errors.collage_error, errors.true_error, errors.bound]
-    assert list(bars(shown).values())[:3] == pytest.approx(theirs, abs=0.06)
+    assert list(bars(shown).values()) == pytest.approx(theirs, abs=0.06)
 
-    collage, attractor = grey(shown, "collage"), grey(shown, "attractor")
-    before = bars(shown)["range's collage error"]
+    collage, attractor = grey(shown, "collage:"), grey(shown, "attractor")
+    before = own_collage_error(shown)
     hand.drag(surface(shown, "Move"), (0.5, 0.5), (0.1, 0.9))
-    rows, columns = np.nonzero(grey(shown, "collage") != collage)
+    rows, columns = np.nonzero(grey(shown, "collage:") != collage)
     assert len(np.unique(block_map.partition[rows, columns])) == 1
     assert np.any(grey(shown, "attractor") != attractor)
-    assert bars(shown)["range's collage error"] > before
+    assert own_collage_error(shown) > before
     shown.get_by_role("slider", name="range's scale").fill("1")
     assert bars(shown)["bound"] is None
     assert "no bound" in caption(shown)
@@ -145,7 +150,7 @@ def test_every_merge_can_be_reached_and_any_other_costed(hand):
     assert bars(shown) == pytest.approx({"coder's": greedy, "yours": rise}, abs=0.6)
 
     hand.drag(surface(shown, "Move along"), (0.5, 0.6), (0.5, 0.01))
-    assert re.match(r"1 range, a file of \d+ bytes.*Nothing is left", caption(shown))
+    assert re.match(r"1 range, .*The file has \d+ bytes.*Nothing is left", caption(shown))
 
 
 def test_a_signals_code_can_be_edited(hand):
@@ -165,6 +170,9 @@ def test_a_signals_code_can_be_edited(hand):
     for number in range(4):
         shown.get_by_label(f"scale of range {number}").fill("1")
     assert "does not converge" in caption(shown)
+    for number in range(4):
+        shown.get_by_label(f"scale of range {number}").fill("0.9999")
+    assert "copies domain" in caption(shown)
 
 
 def test_the_attractor_has_detail_where_the_enlarged_pixels_have_none(hand):
@@ -172,15 +180,16 @@ def test_the_attractor_has_detail_where_the_enlarged_pixels_have_none(hand):
     block_map = fb.read_code(fb.encode(PHOTO, "uniform")).block_map
     hand.press(surface(shown, "Choose a range"), 0.01, 0.01)
     corner = np.s_[:128, :128]
-    assert nearly_equal(grey(shown, "the attractor"), block_map.attractor(4)[corner])
-    enlarged = block_map.attractor().repeat(4, 0).repeat(4, 1)
+    assert nearly_equal(grey(shown, "the attractor"), block_map.attractor(8)[corner])
+    enlarged = block_map.attractor().repeat(8, 0).repeat(8, 1)
     assert nearly_equal(grey(shown, "the decoded pixels"), enlarged[corner])
 
-    shown.get_by_role("button", name="1", exact=True).click()
     shown.get_by_role("slider").press("End")
     shown.get_by_role("button", name="stretched").click()
-    assert len(np.unique(grey(shown, "the decoded pixels"))) <= 4
-    assert len(np.unique(grey(shown, "at zoom 1,024"))) > 20
+    for place in "1234":
+        shown.get_by_role("button", name=place, exact=True).click()
+        assert len(np.unique(grey(shown, "the decoded pixels"))) <= 4
+        assert len(np.unique(grey(shown, "at zoom 1,024"))) > 20
     assert "to within 0.00 grey levels" in caption(shown)
     before = grey(shown, "the attractor")
     hand.drag(surface(shown, "Move about"), (0.2, 0.2), (0.7, 0.6))
@@ -209,7 +218,7 @@ def test_a_flipped_bit_does_what_it_would_in_the_packages_code(visitor, field):
     shown.get_by_role("button", name="Mend").click()
     assert "is sound" in caption(shown)
     shown.page.mouse.click(*spot(surface(shown, "Choose"), 20 / 128, 60 / 128))
-    shown.get_by_role("group", name=f"bits of the {field}").get_by_role("button").last.click()
+    shown.get_by_role("group", name=field).get_by_role("button").last.click()
 
     column = field if field in ("domain", "isometry") else f"{field}_index"
     flipped = getattr(code, column) ^ (np.arange(len(code.domain)) == 2 * 16 + 7)
@@ -218,7 +227,7 @@ def test_a_flipped_bit_does_what_it_would_in_the_packages_code(visitor, field):
     for _ in range(3):
         picture = damaged.apply(picture)
     assert nearly_equal(grey(shown, "the decoded picture"), picture)
-    worst = np.abs(picture - code.block_map.attractor()).max()
+    worst = np.abs(picture.clip(0, 255) - code.block_map.attractor().clip(0, 255)).max()
     assert worst > 1
     assert f"at worst is {worst:.0f} grey levels" in caption(shown)
 
@@ -227,7 +236,7 @@ def test_the_arithmetic_coder_takes_the_readers_message(visitor):
     shown = visitor.show(widgets.arithmetic_coding("aab"))
     shown.get_by_role("button", name="Add a").click()
     assert "After aaba the width is 0.1029" in caption(shown)
-    assert "0.0110, so 4 bits" in caption(shown)
+    assert "4 bits: 0110." in caption(shown)
     assert "0.4459" in shown.locator(".fb-drawing").text_content()
     shown.get_by_label("message").fill("a<b>")
     assert "only a and b, and not “<”" in caption(shown)

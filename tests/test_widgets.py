@@ -7,10 +7,9 @@ import re
 
 import numpy as np
 import pytest
-from browsing import PHONE, TALLEST, caption, check_every_control, looks, spot
+from browsing import PHONE, TALLEST, caption, check_every_control, spot
 from helpers import noise, refused
-from IPython.core.interactiveshell import InteractiveShell
-from IPython.utils.capture import capture_output
+from IPython.core.formatters import DisplayFormatter
 from PIL import Image
 
 import fractalbook as fb
@@ -39,7 +38,9 @@ CALLS = {
     "mosaic_decoding": lambda: widgets.mosaic_decoding(PHOTO, rounds=2),
     "partition_stages": lambda: widgets.partition_stages(sample("camera", 256)),
     "partitions": lambda: widgets.partitions(PHOTO, rates=(0.3, 0.6)),
-    "playground": lambda: widgets.playground({"a": PHOTO, "b": PHOTO[::-1]}, ["hv", "sqs"], [10, 20]),
+    "playground": lambda: widgets.playground(
+        {"a": PHOTO, "b": PHOTO[::-1]}, ["hv", "sqs"], [10, 20]
+    ),
     "quantiser": lambda: widgets.quantiser(PHOTO),
     "textures": lambda: widgets.textures(exponents=(0, 2)),
     "wipe": lambda: widgets.wipe(PHOTO, "region", ratio=12, codecs=["region", "jpeg", "jpeg2000"]),
@@ -143,31 +144,30 @@ def test_a_readers_text_stays_text(visitor):
     assert page.locator("img").count() == 1
 
 
-def displayed(widget):
-    """The outputs that a notebook gets, and saves."""
-    shell = InteractiveShell.instance()
-    try:
-        with capture_output() as captured:
-            assert shell.display_formatter.format(widget) == ({}, {})
-    finally:
-        InteractiveShell.clear_instance()
-    return [output.data for output in captured.outputs]
+def test_display_makes_one_output_that_can_be_updated_and_a_subclass_has_its_say():
+    class Boxed(Widget):
+        def live(self):
+            self.box = super().live()
+            return self.box
 
-
-def test_a_notebook_gets_a_still_as_an_output_of_its_own():
-    live, still = displayed(greys())
-    assert "application/vnd.jupyter.widget-view+json" in live
-    assert set(still) == {"image/png", "text/html", "text/plain"}
-    assert "Values: (0,)." in still["text/html"]
+    widget = Boxed("", [Control("", [0])], lambda _: Frame([Panel("", noise(4, 4))], ""))
+    bundle, _ = DisplayFormatter().format(widget)
+    assert bundle["application/vnd.jupyter.widget-view+json"]["model_id"] == widget.box.model_id
+    assert "image/png" in bundle
 
 
 def test_without_anywidget_there_is_a_still_and_a_word_on_what_to_install(monkeypatch):
     monkeypatch.setattr("fractalbook.widgets._widget.find_spec", lambda _: None)
-    words, still = displayed(greys())
-    assert "needs anywidget" in words["text/plain"]
-    assert "image/png" in still
+    with pytest.warns(UserWarning, match="needs anywidget"):
+        assert set(greys()._repr_mimebundle_()) == {"image/png"}
     with refused("needs anywidget"):
         greys().live()
+
+
+def test_many_panels_stay_large_enough_to_read(visitor):
+    frame = Frame([Panel(f"{k}", noise(8, 8), 1) for k in range(4)], "")
+    shown = visitor.show(Widget("", [Control("", [0, 1], start=True)], lambda _: frame))
+    assert shown.locator("img").last.bounding_box()["width"] > 400
 
 
 def ask(view, request, buffers=()):

@@ -22,7 +22,7 @@ _NORMS = ("rms", "max")
 def collage(
     picture: ArrayLike,
     *,
-    thresholds: Sequence[float] = (32, 24, 16, 10),
+    thresholds: Sequence[float] = (10, 16, 24, 32),
     max_scales: Sequence[float] = (0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5),
     **options: object,
 ) -> Widget:
@@ -37,7 +37,8 @@ def collage(
     plane = one_plane(picture)
     settings = quadtree.Options.from_mapping({"largest": 32, **options})
     settings = replace(settings, split="threshold", smoothing=False)
-    max_scales = sorted(max_scales)
+    max_scales = sorted(map(float, max_scales))
+    thresholds = sorted(map(float, thresholds))
     searches = [quadtree.Search(plane, replace(settings, max_scale=x)) for x in max_scales]
     maps = [[search.code(x**2).block_map for search in searches] for x in thresholds]
     original = fit_to(plane, maps[0][0].shape)
@@ -50,7 +51,7 @@ def collage(
     top, left, _, _ = opening.ranges[most_telling(opening, original)]
     data = {
         "original": original,
-        "thresholds": list(thresholds),
+        "thresholds": [f"{x:g}" for x in thresholds],
         "maxScales": max_scales,
         "codes": codes,
         "opening": {

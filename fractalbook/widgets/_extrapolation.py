@@ -10,6 +10,7 @@ from fractalbook._codec.decoding import read_code
 from fractalbook._codec.encoding import encode
 from fractalbook._core.errors import FractalbookError
 from fractalbook._core.types import Pixels
+from fractalbook.blocks.isometries import IDENTITY
 from fractalbook.coders._shared.subtree_code import MID_GREY, SubtreeCode
 from fractalbook.wavelets import SubtreeMap
 from fractalbook.widgets._model import Frame, Panel
@@ -70,13 +71,14 @@ def _subtree_map(file: bytes, coder: str) -> SubtreeMap:
 
 
 def _liveliest_range(subtree_map: SubtreeMap, plane: Pixels) -> tuple[int, int, int]:
-    """The top, the left and the root of the range inside the picture that gets the most detail."""
+    """The top, the left and the root of the range to open on: the one that gets the most detail,
+    of those with no isometry if there are any, since their copies are the easiest to check."""
     copied = subtree_map.picture() - subtree_map.picture(known=subtree_map.stored)
-    energies = {
-        (top, left, root): np.sum(copied[top : top + side, left : left + side] ** 2)
-        for (top, left, side), root in zip(
-            subtree_map.ranges.tolist(), subtree_map.roots.tolist(), strict=True
-        )
-        if top < plane.shape[0] and left < plane.shape[1]
-    }
-    return max(energies, key=energies.__getitem__, default=(0, 0, 1))
+    height, width = plane.shape
+    merits = {}
+    for term, (top, left, side) in enumerate(subtree_map.ranges.tolist()):
+        if top < height and left < width:
+            energy = np.sum(copied[top : top + side, left : left + side] ** 2)
+            is_plain = subtree_map.isometries[term] == IDENTITY
+            merits[top, left, int(subtree_map.roots[term])] = (is_plain, energy)
+    return max(merits, key=merits.__getitem__, default=(0, 0, 1))

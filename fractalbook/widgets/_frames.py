@@ -47,7 +47,7 @@ class Frames:
 
     @property
     def _start(self) -> Places:
-        return tuple(control.start for control in self.controls)
+        return tuple(int(control.start) for control in self.controls)
 
     def data(self, has_kernel: bool) -> Json:
         every = product(*(range(len(control.values)) for control in self.controls))
@@ -112,7 +112,7 @@ def _control_data(control: Control) -> Json:
     return {
         "label": control.label,
         "texts": control._texts,
-        "start": control.start,
+        "start": int(control.start),
         "kind": control._kind,
     }
 

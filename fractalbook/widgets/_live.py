@@ -20,11 +20,11 @@ class LiveView(anywidget.AnyWidget):  # type: ignore[misc]
     stylesheet = traitlets.Unicode().tag(sync=True)
     data = traitlets.Dict().tag(sync=True)
 
-    def __init__(self, content: Content, still_class: str | None = None) -> None:
+    def __init__(self, content: Content, still_class: str) -> None:
         """For as long as the view is on the page, it hides any element of the `still_class`."""
         view = f"views/{content.view}.js"
         render = f'(context) => modules["host.js"].render(modules["{view}"].show, context)'
-        hiding = f".{still_class} {{ display: none; }}" if still_class else ""
+        hiding = f".{still_class} {{ display: none; }}"
         super().__init__(
             _esm=f"{linked('host.js', view)}\nexport default {{ render: {render} }};",
             title=content.title,

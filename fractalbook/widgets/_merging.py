@@ -42,12 +42,13 @@ def merge_sequence(picture: ArrayLike, *, stages: int = 40, **options: Any) -> W
         return {"ranges": ranges, "bytes": len(data), "bpp": rate, "quality": quality}
 
     counts = np.unique(np.geomspace(1, search.atoms, max(stages, 2)).round().astype(int)).tolist()
-    opening = min(counts, key=lambda count: abs(count - max(2, _OPENING_SHARE * search.atoms)))
+    opening = min(counts, key=lambda count: abs(count - max(8, _OPENING_SHARE * search.atoms)))
     data = {
         "original": plane,
         "history": history_data(search),
         "files": [measured(count) for count in counts],
         "opening": search.atoms - opening,
+        "hasLaterSteps": settings.full_search or settings.smoothing,
     }
 
     partition = fit_to(search.with_ranges(opening).block_map.partition, plane.shape)

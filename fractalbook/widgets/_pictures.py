@@ -91,5 +91,5 @@ def most_telling(block_map: BlockMap, picture: Array) -> int:
     collage = block_map.apply(picture)
     energies = [cut(collage, box).var() * box[2] * box[3] for box in block_map.ranges]
     gaps = np.abs(block_map.domains - block_map.ranges[:, :2]).max(axis=1)
-    is_apart = gaps > 3 * block_map.ranges[:, 2:].max(axis=1)
+    is_apart = gaps >= 2 * block_map.ranges[:, 2:].max(axis=1)
     return int(np.lexsort((energies, is_apart & (block_map.scales != 0)))[-1])

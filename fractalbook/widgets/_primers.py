@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -82,8 +83,8 @@ def arithmetic_coding(message: str = "aaba", probability: float = 0.7) -> Widget
     """
     if not isinstance(message, str) or set(message) - {"a", "b"} or len(message) > _LONGEST_MESSAGE:
         raise FractalbookError(f"a message is up to {_LONGEST_MESSAGE} letters, each a or b")
-    if not 0.01 <= probability <= 0.99:
-        raise FractalbookError(f"the probability must lie from 0.01 to 0.99, not {probability}")
+    if not (isinstance(probability, Real) and 0.01 <= probability <= 0.99):
+        raise FractalbookError(f"the probability must lie from 0.01 to 0.99, not {probability!r}")
     percent = round(100 * probability)
     data = {"message": message, "percent": percent, "longest": _LONGEST_MESSAGE}
 

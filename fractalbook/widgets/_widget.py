@@ -2,7 +2,9 @@
 
 import os
 import uuid
+import warnings
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from importlib.util import find_spec
 from typing import Any
 
@@ -16,6 +18,7 @@ from fractalbook.widgets._packing import Json
 from fractalbook.widgets._static import static_html
 from fractalbook.widgets._stills import base64_of, poster, still_html
 
+_WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 _NEEDS_ANYWIDGET = "a live widget needs anywidget; install it, or fractalbook's extra 'notebooks'"
 
 
@@ -60,47 +63,51 @@ class Widget:
 
     def live(self) -> Any:
         """The widget in a new ipywidgets box."""
-        view = self._live_view()
-        from ipywidgets import VBox
-
-        return VBox([view])
-
-    def _live_view(self, still_class: str | None = None) -> Any:
         if not find_spec("anywidget"):
             raise FractalbookError(_NEEDS_ANYWIDGET)
+        from ipywidgets import VBox
+
         from fractalbook.widgets._live import LiveView
 
-        return LiveView(self._content, still_class)
+        return VBox([LiveView(self._content, self._still_class)])
+
+    @cached_property
+    def _still_class(self) -> str:
+        """The class of this widget's still in a notebook, which its live view hides."""
+        return f"fb-still-{uuid.uuid4().hex}"
 
     def _repr_mimebundle_(self, **options: object) -> dict[str, Any]:
-        bundle = {"image/png": base64_of(poster(self._content.still()), "png")}
+        bundle: dict[str, Any] = {"image/png": base64_of(poster(self._content.still()), "png")}
         if STATIC_BUILD in os.environ:  # an ipywidget would make the page fetch scripts
             return bundle | {"text/html": self.html()}
-        live, _metadata = self._live_view()._repr_mimebundle_(**options)
-        return bundle | live | {"text/plain": repr(self)}
+        if not find_spec("anywidget"):
+            warnings.warn(f"only a still is shown: {_NEEDS_ANYWIDGET}", stacklevel=2)
+            return bundle
+        # Written out, since the widgets of ipywidgets 7 have no such method of their own.
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.live().model_id}
+        return bundle | {_WIDGET_VIEW: view, "text/plain": repr(self)}
 
     def _ipython_display_(self) -> None:
-        """In a notebook, the live view and then a still, which the view hides while it runs.
+        """As the result of a cell, give the still an output of its own, after the live view.
 
-        They are two outputs because a saved notebook that is opened with no kernel shows an error
-        in the place of a widget, whatever else that output holds.
+        In a saved notebook whose kernel has gone, JupyterLab shows an error in the place of a
+        widget, whatever else the same output holds. But `display` must make just one output, which
+        its caller may go on to update; there IPython is left to use `_repr_mimebundle_`.
         """
+        from IPython.core.getipython import get_ipython
         from IPython.display import publish_display_data
 
-        if STATIC_BUILD in os.environ:
-            publish_display_data(self._repr_mimebundle_() | {"text/plain": repr(self)})
-            return
+        # A kernel has begun the message of a cell's result by the time that it asks for this.
+        is_cell_result = getattr(getattr(get_ipython(), "displayhook", None), "msg", None)
+        if STATIC_BUILD in os.environ or not is_cell_result:
+            raise NotImplementedError
+        bundle = self._repr_mimebundle_()
         still = self._content.still()
-        still_class = f"fb-still-{uuid.uuid4().hex}"
-        try:
-            live, metadata = self._live_view(still_class)._repr_mimebundle_()
-        except FractalbookError as error:
-            live, metadata = {"text/plain": f"Only a still can be shown: {error}."}, {}
-        else:
-            live["text/plain"] = repr(self)
-        publish_display_data(live, metadata)
-        picture = {"image/png": base64_of(poster(still), "png"), "text/plain": still.caption}
-        publish_display_data(picture | {"text/html": still_html(still, "png", still_class)})
+        picture = {"image/png": bundle.pop("image/png")} if "image/png" in bundle else {}
+        if bundle:
+            publish_display_data(bundle)
+        html = still_html(still, "png", self._still_class)
+        publish_display_data(picture | {"text/html": html, "text/plain": still.caption})
 
 
 def widget_of(content: Content) -> Widget:

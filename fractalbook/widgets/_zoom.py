@@ -60,7 +60,7 @@ def zoom_picture(
         raise FractalbookError(f"zoom must be above 0 and at most {_DEEPEST:,}, not {zoom}")
     block_map = coded(one_plane(picture), coder, options)[1]
     is_twice = block_map.shrinks is None or np.all(block_map.shrinks == 2)
-    if not is_twice or math.ceil(math.log2(zoom)) + block_map.depth < 1:
+    if not is_twice or math.floor(math.log2(zoom)) + block_map.depth < 1:
         raise FractalbookError(
             "this code has no smaller level to copy from: "
             "zoom further in, and use only domains that are twice their range"
@@ -69,7 +69,7 @@ def zoom_picture(
     contrasts = np.array([cut(decoded, box).var() for box in block_map.ranges])
     chosen = block_map.ranges[liveliest(contrasts, block_map.ranges[:, :2], max(ranges, 1))]
     y, x = (chosen[:, :2] + chosen[:, 2:] / 2).T
-    data = {"blockMap": block_map_data(block_map), "zoom": zoom, "places": table(y=y, x=x)}
+    data = {"blockMap": block_map_data(block_map), "zoom": float(zoom), "places": table(y=y, x=x)}
 
     # The still is a part of the picture round the first of those ranges.
     extent = np.array(block_map.shape) // _STILL_ZOOM + 1

@@ -21,8 +21,10 @@ export function render(show, { model, el }) {
   root.addEventListener("keydown", (event) => {
     if (event.key.startsWith("Arrow")) event.stopPropagation();
   });
+  // Whatever is there already, such as a still, stays if the view should fail.
+  const tidy = show(root, unpack(model.get("data")), model.send ? askerFor(model) : null);
   el.replaceChildren(html("style", {}, model.get("stylesheet")), root);
-  return show(root, unpack(model.get("data")), model.send ? askerFor(model) : null);
+  return tidy;
 }
 
 function askerFor(model) {

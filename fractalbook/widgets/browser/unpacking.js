@@ -14,7 +14,7 @@ export function bytesOf(base64) {
   return Uint8Array.from(atob(base64), (character) => character.codePointAt(0));
 }
 
-/** A row becomes a typed array, a grid a `Plane`, and a colour picture { height, width, values }. */
+/** A row becomes a typed array, a grid a `Plane`, and colour { height, width, values }. */
 function unpackArray({ type, shape, base64 }) {
   const values = new ARRAYS[type](bytesOf(base64).buffer);
   const [height, width] = shape;

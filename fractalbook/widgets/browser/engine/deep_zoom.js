@@ -8,6 +8,8 @@ import { domainOf, shrunkenDomain } from "./block_map.js";
 import { sourceOf } from "./isometries.js";
 import { Plane, modulo, scaled } from "./plane.js";
 
+const PATCH = 32; // samples each way, over which roughness is measured
+
 export class DeepZoom {
   /** Every domain must be twice its range, and the map must have an attractor. */
   constructor(blockMap) {
@@ -26,6 +28,30 @@ export class DeepZoom {
   /** A rectangle of the attractor at a zoom. It is measured in that level's samples. */
   view({ top, left, height, width }, zoom) {
     return Plane.of(height, width, (y, x) => this.#sample(top + y, left + x, zoom));
+  }
+
+  /** A spot near another, round which there is fine detail at every zoom up to the `deepest`. */
+  roughestNear(start, deepest) {
+    let best = start;
+    for (let zoom = 4; zoom <= deepest; zoom *= 2) {
+      const stride = PATCH / 2 / zoom;
+      const around = [-1, 0, 1].flatMap((down) =>
+        [-1, 0, 1].map((across) => ({ y: best.y + stride * down, x: best.x + stride * across })),
+      );
+      const spots = around.filter((spot) => this.pieceNumbers.holds(spot));
+      const scores = spots.map((spot) => this.#roughness(spot, zoom));
+      best = spots[scores.indexOf(Math.max(...scores))];
+    }
+    return best;
+  }
+
+  /** What a patch has that the level above lacks. Roots make many small details beat one large. */
+  #roughness({ y, x }, zoom) {
+    const even = (place) => 2 * Math.floor((zoom * place - PATCH / 2) / 2);
+    const patch = this.view({ top: even(y), left: even(x), height: PATCH, width: PATCH }, zoom);
+    const above = patch.shrunk();
+    const detail = (i, j) => Math.sqrt(Math.abs(patch.at(i, j) - above.at(i >> 1, j >> 1)));
+    return Plane.of(PATCH, PATCH, detail).mean();
   }
 
   /** The rectangle of the level above, from which a part of a piece is copied. */

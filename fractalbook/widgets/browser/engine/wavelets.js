@@ -53,7 +53,7 @@ function haarStep(signal) {
   return signal.map((value, place) => paired(value, place) / Math.SQRT2);
 }
 
-/** One level of a signal's transform, with the low band on the even places and the high on the odd. */
+/** One level of a signal's transform: the low band on the even places, and the high on the odd. */
 function analyser(wavelet) {
   if (wavelet === "haar") return haarStep;
   const { analysis, synthesis } = LOW_PASS[wavelet];

@@ -7,9 +7,9 @@ import { brief } from "./numbers.js";
 const MARGIN = { top: 8, right: 12, bottom: 36, left: 54 };
 const FAINT = { opacity: 0.18 };
 
-/** An axis { label, min, max, isLog, ticks }, laid between two places on the screen. */
+/** An axis { label, min, max, isLog }, laid between two places on the screen. */
 class Axis {
-  constructor({ label, min, max, isLog = false, ticks }, start, end) {
+  constructor({ label, min, max, isLog = false }, start, end) {
     this.label = label;
     this.start = start;
     this.end = end;
@@ -18,7 +18,7 @@ class Axis {
     this.low = this.warp(min);
     this.span = this.warp(max) - this.low || 1;
     const most = Math.max(3, Math.abs(end - start) / 45);
-    this.ticks = ticks ?? (isLog ? roundFactors(min, max, most) : roundSteps(min, max, most));
+    this.ticks = isLog ? roundFactors(min, max, most) : roundSteps(min, max, most);
   }
 
   /** Where a value falls on the screen. One that is off the axis is put at its end. */

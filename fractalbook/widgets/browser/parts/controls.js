@@ -47,6 +47,18 @@ export class Slider {
   }
 }
 
+/** A slider along a list. Its `value` is a place in the list, and `chosen` is what stands there. */
+export class ListSlider extends Slider {
+  constructor(label, list, place, onChange, text = String) {
+    super(label, { max: list.length - 1, value: place, text: (at) => text(list[at]) }, onChange);
+    this.list = list;
+  }
+
+  get chosen() {
+    return this.list[this.value];
+  }
+}
+
 /** A row of buttons, one of which is down. Its value is the place of that one among `texts`. */
 export class Buttons {
   #value = 0;
@@ -56,8 +68,7 @@ export class Buttons {
     this.max = texts.length - 1;
     this.onChange = onChange;
     this.buttons = texts.map((text, place) => button(text, () => this.moveTo(place)));
-    const group = { class: "fb-choice", role: "group", "aria-label": label };
-    this.element = html("div", group, labelled(label), ...this.buttons);
+    this.element = group(label, this.buttons);
     this.value = value;
   }
 
@@ -109,40 +120,52 @@ export function button(text, onPress) {
   return element;
 }
 
+/** Some buttons after a label. */
+export function group(label, buttons) {
+  const attributes = { class: "fb-choice", role: "group", "aria-label": label };
+  return html("div", attributes, labelled(label), ...buttons);
+}
+
 /** The button that runs a control to its end. Touching the control stops it. */
 export class Player {
   #timer = null;
 
-  /** `next` gives the value after one. */
-  constructor(control, { milliseconds = 700, next = (value) => value + 1 } = {}) {
+  /** `next` gives the value after one. No step is taken while `isBusy` says so. */
+  constructor(
+    control,
+    { milliseconds = 700, next = (value) => value + 1, isBusy = () => false } = {},
+  ) {
     this.control = control;
     this.milliseconds = milliseconds;
     this.next = next;
-    this.element = button("Play", () => (this.#timer === null ? this.play() : this.stop()));
+    this.isBusy = isBusy;
+    this.element = button("Play", () => (this.isPlaying ? this.stop() : this.#step()));
     this.element.classList.add("fb-play");
     for (const event of ["input", "click"]) {
       control.element.addEventListener(event, () => this.stop());
     }
   }
 
-  /** Take the first step now, or after a `delay` in milliseconds. */
-  play(delay = 0) {
+  get isPlaying() {
+    return this.#timer !== null;
+  }
+
+  /** Take a step after so many milliseconds, and go on from there. */
+  playAfter(delay) {
     this.element.textContent = "Pause";
-    const advance = () => (this.element.isConnected ? this.#advance() : this.stop());
-    this.#timer = setTimeout(() => {
-      this.#timer = setInterval(advance, this.milliseconds);
-      if (delay > 0) advance();
-    }, delay);
-    if (delay === 0) this.#advance();
+    this.#timer = setTimeout(() => (this.element.isConnected ? this.#step() : this.stop()), delay);
   }
 
   stop() {
-    clearInterval(this.#timer);
+    clearTimeout(this.#timer);
     this.#timer = null;
     this.element.textContent = "Play";
   }
 
-  #advance() {
+  /** From the end, a step goes back to the beginning. */
+  #step() {
+    this.playAfter(this.milliseconds);
+    if (this.isBusy()) return;
     const { min, max, value } = this.control;
     this.control.moveTo(value >= max ? min : Math.min(this.next(value), max));
     if (this.control.value >= max) this.stop();

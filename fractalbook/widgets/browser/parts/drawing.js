@@ -8,15 +8,16 @@ const BARB = 8;
 export class Drawing {
   #paint = () => [];
 
-  /** `description` is for screen readers. The height is in pixels of the screen. */
+  /** `description` is for screen readers. `height` is in pixels, or a function of the width. */
   constructor(description, height) {
-    this.height = height;
+    this.heightFor = typeof height === "function" ? height : () => height;
     this.width = USUAL_WIDTH;
     this.sheet = svg("svg", { role: "img", "aria-label": description });
     this.surface = html("div", { class: "fb-drawing" }, this.sheet);
     this.element = html("div", { class: "fb-panel" }, this.surface);
-    this.sheet.style.height = `${height}px`;
-    new ResizeObserver(() => this.#redraw()).observe(this.surface);
+
+    // Drawing may change the height, which must not happen while sizes are being reported.
+    new ResizeObserver(() => requestAnimationFrame(() => this.#redraw())).observe(this.surface);
   }
 
   /** `paint` is given { height, width }, and returns the SVG elements to show. */
@@ -27,6 +28,8 @@ export class Drawing {
 
   #redraw() {
     this.width = this.surface.clientWidth || this.width;
+    this.height = this.heightFor(this.width);
+    this.sheet.style.height = `${this.height}px`;
     this.sheet.setAttribute("viewBox", `0 0 ${this.width} ${this.height}`);
     this.sheet.replaceChildren(...this.#paint({ height: this.height, width: this.width }));
   }

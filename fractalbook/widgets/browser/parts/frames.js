@@ -1,7 +1,7 @@
 // Frames that Python draws: all of them stored in the page, or each asked of the kernel in turn.
 
 import { contains } from "../engine/plane.js";
-import { Buttons, Menu, Player, Slider } from "./controls.js";
+import { Buttons, ListSlider, Menu, Player } from "./controls.js";
 import { caption, controls, html } from "./elements.js";
 import { beside, pointable } from "./pointing.js";
 import { Stage } from "./stage.js";
@@ -11,7 +11,7 @@ const PATIENCE = 400; // milliseconds, after which a wait for the kernel is owne
 export function showFrames(root, data, ask) {
   const inputs = data.controls.map((control) => inputFor(control, refresh));
   const [first] = inputs;
-  const player = new Player(first);
+  const player = new Player(first, { isBusy: () => isAsking });
   const stage = new Stage();
   const words = caption();
   const lines = inputs.length > 2 ? [[player, first], inputs.slice(1)] : [[player, ...inputs]];
@@ -52,8 +52,7 @@ export function showFrames(root, data, ask) {
 function inputFor({ label, texts, start, kind }, onChange) {
   if (kind === "buttons") return new Buttons(label, texts, start, onChange);
   if (kind === "menu") return new Menu(label, texts, start, onChange);
-  const along = { max: texts.length - 1, value: start, text: (place) => texts[place] };
-  return new Slider(label, along, onChange);
+  return new ListSlider(label, texts, start, onChange);
 }
 
 /** Pointing into a target moves the input to that target's place. */
@@ -77,7 +76,11 @@ function followPointer(panel, targets, input, player) {
     while (canGoOn && input.value === place) canGoOn = point(beside(last, direction));
   }
 
-  pointable(panel, { hint: "Choose a place in the picture", gesture: "hover", point, nudge });
+  // The targets cover the panel, in whatever units they are measured.
+  const height = targets.reduce((most, each) => Math.max(most, each.top + each.height), 0);
+  const width = targets.reduce((most, each) => Math.max(most, each.left + each.width), 0);
+  const hint = "Choose a place in the picture";
+  pointable({ surface: panel.surface, height, width }, { hint, gesture: "hover", point, nudge });
 }
 
 function linkTo({ name, base64 }) {

@@ -12,6 +12,11 @@ export function box({ top, left, height, width }, colour, thickness = 2) {
   return stroke(`M${left} ${top}h${width}v${height}h${-width}z`, colour, thickness);
 }
 
+/** An outline that stands a little way outside a rectangle, so as not to hide a small one. */
+export function boxRound({ top, left, height, width }, colour) {
+  return box({ top: top - 2, left: left - 2, height: height + 4, width: width + 4 }, colour, 1.5);
+}
+
 /** An arrow between the centres of two rectangles. `head` is the length of its barbs. */
 export function arrow(source, target, head, colour) {
   const from = centreOf(source);

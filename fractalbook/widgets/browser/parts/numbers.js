@@ -21,3 +21,8 @@ export function brief(number, figures = 3) {
 export function counted(count, noun) {
   return `${fixed(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
+
+/** A number as the second term of a sum, as in "+ 12" and "− 0.5". */
+export function plusOrMinus(number) {
+  return `${number < 0 ? "−" : "+"} ${brief(Math.abs(number))}`;
+}

@@ -4,6 +4,7 @@ import { html, row, sized, svg } from "./elements.js";
 
 const TALLEST = 380; // of all the panels together, with their titles
 const TALLEST_ASIDE = 165;
+const NARROWEST = 440; // many panels are let grow tall, rather than made too small to read
 const TITLE_AND_GAP = 27;
 const WIDEST_BLOCKY = 340;
 
@@ -73,15 +74,15 @@ export class Stage {
 /** The width at which the panels, in rows that their shares fill, are as tall as they may be. */
 function widthToFit(panels) {
   const rows = []; // each one's height, as a share of the width
-  let used = Infinity;
+  let room = 0; // the share of the width that is left in the last row
   for (const { share, height, width } of panels) {
-    if (used + share > 1.001) {
+    if (share > room + 1e-3) {
       rows.push(0);
-      used = 0;
+      room = 1;
     }
-    used += share;
-    rows.push(Math.max(rows.pop(), (share * height) / width));
+    room -= share;
+    rows[rows.length - 1] = Math.max(rows.at(-1), (share * height) / width);
   }
-  const room = Math.max(TALLEST - (rows.length - 1) * TITLE_AND_GAP, 100 * rows.length);
-  return room / rows.reduce((total, height) => total + height);
+  const heightForPictures = TALLEST - (rows.length - 1) * TITLE_AND_GAP;
+  return Math.max(heightForPictures / rows.reduce((total, height) => total + height), NARROWEST);
 }

@@ -4,14 +4,18 @@ import { psnr } from "../engine/plane.js";
 import { bandPlace, dwt, idwt } from "../engine/wavelets.js";
 import { Chart } from "../parts/chart.js";
 import { BLUE, GREEN, PINK, SKY, VERMILION } from "../parts/colours.js";
-import { Buttons, Player, Slider } from "../parts/controls.js";
+import { Buttons, ListSlider, Player } from "../parts/controls.js";
 import { text } from "../parts/drawing.js";
 import { caption, controls, row, svg } from "../parts/elements.js";
 import { brief, fixed } from "../parts/numbers.js";
 import { Picture } from "../parts/picture.js";
 
-const COLOURS = [BLUE, GREEN, PINK];
-const DASHES = [undefined, "6 3", "2 3"];
+const STYLES = [
+  { colour: BLUE },
+  { colour: GREEN, dashes: "6 3" },
+  { colour: PINK, dashes: "2 3" },
+];
+const ROUNDING = 1e-6; // a smaller coefficient is zero, but for the transform's rounding
 const BEST_QUALITY = 60; // the top of the chart
 
 export function show(root, { picture, shape, wavelets, levels, percents, curves, opening }) {
@@ -19,8 +23,7 @@ export function show(root, { picture, shape, wavelets, levels, percents, curves,
   const places = new Picture("the coefficients that are kept", size);
   const result = new Picture("the picture that they make", size);
   const chart = new Chart("PSNR against the share of the coefficients that is kept", 150);
-  const along = { max: percents.length - 1, value: opening, text: (k) => `${percents[k]}%` };
-  const share = new Slider("kept", along, draw);
+  const share = new ListSlider("kept", percents, opening, draw, (percent) => `${percent}%`);
   const wavelet = new Buttons("wavelet", wavelets, 0, draw);
   wavelet.element.hidden = wavelets.length < 2;
   const words = caption();
@@ -39,45 +42,43 @@ export function show(root, { picture, shape, wavelets, levels, percents, curves,
 
   function draw() {
     const { coefficients, sizes } = transforms[wavelet.value];
-    const count = Math.ceil((sizes.length * percents[share.value]) / 100);
-    const least = Math.max(sizes[count - 1], 1e-9);
+    const wanted = Math.ceil((sizes.length * share.chosen) / 100);
+    const least = Math.max(sizes[wanted - 1], ROUNDING);
     const kept = coefficients.map((value) => (Math.abs(value) >= least ? value : 0));
     const decoded = idwt(kept, wavelets[wavelet.value], levels).cropped(shape).toPixels();
     const quality = psnr(original, decoded);
     places.show(kept.map((value) => (value === 0 ? 255 : 0)));
     result.show(decoded);
+    drawChart(quality);
 
-    const xAxis = {
-      label: "coefficients kept (%)",
-      min: percents[0],
-      max: percents.at(-1),
-      isLog: true,
-    };
-    const all = curves.flat();
-    const yAxis = {
-      label: "PSNR (dB)",
-      min: Math.min(...all) - 1,
-      max: Math.min(Math.max(...all), BEST_QUALITY) + 1,
-    };
-    chart.plot(xAxis, yAxis, ({ x, y }) => [
-      ...curves.flatMap((curve, k) => [
-        chart.curve(
-          curve.map((each, place) => [percents[place], each]),
-          COLOURS[k % 3],
-          { "stroke-dasharray": DASHES[k % 3] },
-        ),
-        text(wavelets[k], x.start + 8 + 62 * k, y.end + 10, {
-          "text-anchor": "start",
-          fill: COLOURS[k % 3],
-          "font-weight": "bold",
-        }),
-      ]),
-      chart.point(percents[share.value], quality, 5, VERMILION),
-    ]);
+    const count = kept.values.filter((value) => value !== 0).length;
+    const which = least > ROUNDING ? `those of size ${brief(least)} or more` : "all but the zeros";
+    const held = fixed((100 * energy(kept)) / (energy(coefficients) || 1), 2);
     words.textContent =
-      `${fixed(kept.values.filter(Boolean).length)} of ${fixed(sizes.length)} coefficients are kept: ` +
-      `those of size ${brief(least)} or more. They hold ${fixed((100 * energy(kept)) / (energy(coefficients) || 1), 2)}% ` +
-      `of the energy. PSNR ${fixed(quality, 1)} dB.`;
+      `${fixed(count)} of ${fixed(sizes.length)} coefficients are kept: ${which}. ` +
+      `They hold ${held}% of the energy. PSNR ${fixed(quality, 1)} dB.`;
+  }
+
+  function drawChart(quality) {
+    function* marks({ x, y }) {
+      for (const [number, curve] of curves.entries()) {
+        const { colour, dashes } = STYLES[number % STYLES.length];
+        const points = curve.map((each, place) => [percents[place], each]);
+        yield chart.curve(points, colour, { "stroke-dasharray": dashes });
+        const style = { "text-anchor": "start", "font-weight": "bold", fill: colour };
+        yield text(wavelets[number], x.start + 8 + 62 * number, y.end + 10, style);
+      }
+      yield chart.point(share.chosen, quality, 5, VERMILION);
+    }
+
+    const shares = { min: percents[0], max: percents.at(-1), isLog: true };
+    const max = Math.min(Math.max(...curves.flat()), BEST_QUALITY) + 1;
+    const min = Math.min(...curves.flat(), max - 5);
+    chart.plot(
+      { label: "coefficients kept (%)", ...shares },
+      { label: "PSNR (dB)", min, max },
+      marks,
+    );
   }
 
   draw();

@@ -1,17 +1,19 @@
 // Flip a bit in one range's fields, and follow the error as other ranges copy it.
 
 import { BlockMap, domainOf } from "../engine/block_map.js";
-import { contains, distance } from "../engine/plane.js";
+import { clamp, contains, distance } from "../engine/plane.js";
 import { offsetOf, scaleOf } from "../engine/luminance.js";
-import { DOMAIN_COLOUR, RANGE_COLOUR, VERMILION, channelsOf } from "../parts/colours.js";
-import { Player, Slider, button } from "../parts/controls.js";
-import { caption, controls, html, row } from "../parts/elements.js";
-import { box } from "../parts/marks.js";
+import { DOMAIN_COLOUR, RANGE_COLOUR, channelsOf } from "../parts/colours.js";
+import { Player, Slider, button, group } from "../parts/controls.js";
+import { caption, controls, row } from "../parts/elements.js";
+import { box, boxRound } from "../parts/marks.js";
 import { counted, fixed } from "../parts/numbers.js";
 import { Picture } from "../parts/picture.js";
 import { beside, pointable } from "../parts/pointing.js";
 
 const LAST_STEP = 8;
+const STAIN = "#8c2d04";
+const FULL_STAIN = 100; // grey levels of error
 const VISIBLE = 0.5; // a smaller change in a pixel would be rounded away
 
 export function show(root, data) {
@@ -47,47 +49,46 @@ export function show(root, data) {
   }
 
   function redecode() {
-    const { domain, isometry, scale, offset } = Object.fromEntries(
-      bits.map((each) => [each.name, each.value]),
-    );
-    piece =
-      domain >= pool.rows * pool.columns
-        ? null
-        : {
-            ...sound.pieces[chosen],
-            domainTop: pool.step * Math.floor(domain / pool.columns),
-            domainLeft: pool.step * (domain % pool.columns),
-            isometry,
-            scale: scaleOf(scale),
-            offset: offsetOf(offset, scaleOf(scale)),
-          };
+    piece = pieceFrom(Object.fromEntries(bits.map(({ name, value }) => [name, value])));
     const blockMap = piece ? sound.withPieces(sound.pieces.with(chosen, piece)) : sound;
-    known = [attractor];
-    while (known.length <= LAST_STEP) known.push(blockMap.apply(known.at(-1)));
+    const iterates = blockMap.iterates(attractor);
+    known = Array.from({ length: LAST_STEP + 1 }, () => iterates.next().value.map(clipped));
     draw();
   }
 
-  function draw() {
-    const picture = known[step.value];
-    const errors = picture.map((grey, k) => Math.abs(grey - attractor.values[k]));
-    const range = sound.pieces[chosen];
-    const domain = piece && piece.scale !== 0 ? [box(domainOf(piece), DOMAIN_COLOUR, 1)] : [];
-    damaged.show(picture);
-    damaged.mark(...domain, box(widened(range), RANGE_COLOUR, 1));
-    spread.show(stained(attractor, errors));
+  /** What a decoder makes of the chosen range's four fields. */
+  function pieceFrom({ domain, isometry, scale: scaleIndex, offset: offsetIndex }) {
+    if (domain >= pool.rows * pool.columns) return null;
+    const domainTop = pool.step * Math.floor(domain / pool.columns);
+    const domainLeft = pool.step * (domain % pool.columns);
+    const scale = scaleOf(scaleIndex);
+    const offset = offsetOf(offsetIndex, scale);
+    return { ...sound.pieces[chosen], domainTop, domainLeft, isometry, scale, offset };
+  }
 
-    const wrong = errors.values.filter((error) => error >= VISIBLE).length;
-    const worst = fixed(distance(picture, attractor, "max"));
+  function draw() {
+    const [right] = known;
+    const picture = known[step.value];
+    const errors = picture.map((grey, pixel) => Math.abs(grey - right.values[pixel]));
+    const marks = [boxRound(sound.pieces[chosen], RANGE_COLOUR)];
+    if (piece && piece.scale !== 0) marks.unshift(box(domainOf(piece), DOMAIN_COLOUR, 1));
+    damaged.show(picture);
+    damaged.mark(...marks);
+    spread.show(stained(right, errors));
+    words.textContent = report(errors, distance(picture, right, "max"));
+  }
+
+  function report(errors, worst) {
     if (!piece) {
-      words.textContent = `The pool has only ${fixed(pool.rows * pool.columns)} domains, so a decoder would refuse this code.`;
-    } else if (bits.every((each) => each.isSound)) {
-      words.textContent = "The code is sound. Press a bit to flip it.";
-    } else {
-      words.textContent =
-        `The scale is ${fixed(piece.scale, 2)} and the offset ${fixed(piece.offset)}. ` +
-        `After ${counted(step.value, "step")}, the error is in ${counted(wrong, "pixel")}, and at worst is ${worst} grey levels. ` +
-        `The range itself has ${range.height * range.width} pixels.`;
+      const domains = counted(pool.rows * pool.columns, "domain");
+      return `The pool has only ${domains}, so a decoder would refuse this code.`;
     }
+    if (bits.every((each) => each.isSound)) return "The code is sound. Press a bit to flip it.";
+    const wrong = errors.values.filter((error) => error >= VISIBLE).length;
+    return (
+      `The range has ${piece.height * piece.width} pixels. After ${counted(step.value, "step")}, ` +
+      `the error is in ${counted(wrong, "pixel")}, and at worst is ${fixed(worst)} grey levels.`
+    );
   }
 
   /** The new range gets the same bits flipped, so that places can be compared. */
@@ -104,6 +105,11 @@ export function show(root, data) {
   choose(data.opening, { offset: 2 ** (widths.offset - 1) });
 }
 
+/** The map goes on with grey levels past black and white, but no picture can show them. */
+function clipped(grey) {
+  return clamp(grey, 0, 255);
+}
+
 /** A field as a row of buttons, the highest bit first. A bit that has been flipped is down. */
 class Bits {
   constructor(name, width, onChange) {
@@ -115,12 +121,8 @@ class Bits {
         onChange();
       }),
     );
-    const group = {
-      class: "fb-choice fb-bits",
-      role: "group",
-      "aria-label": `bits of the ${name}`,
-    };
-    this.element = html("div", group, html("span", { class: "fb-label" }, name), ...this.buttons);
+    this.element = group(name, this.buttons);
+    this.element.classList.add("fb-bits");
   }
 
   get value() {
@@ -141,20 +143,15 @@ class Bits {
   }
 }
 
-/** A rectangle with a margin, so that its outline does not hide it. */
-function widened({ top, left, height, width }) {
-  return { top: top - 2, left: left - 2, height: height + 4, width: width + 4 };
-}
-
 /** A pale copy of the picture, in colour wherever a pixel is wrong. */
 function stained(picture, errors) {
-  const ink = channelsOf(VERMILION);
+  const ink = channelsOf(STAIN);
   const values = new Float64Array(3 * picture.values.length);
   errors.values.forEach((error, pixel) => {
     const pale = 215 + (40 * picture.values[pixel]) / 255;
-    const light = Math.max(0, 1.25 - Math.sqrt(error) / 10);
+    const depth = error < VISIBLE ? 0 : Math.min(Math.sqrt(error / FULL_STAIN), 1);
     values.set(
-      error < VISIBLE ? [pale, pale, pale] : ink.map((channel) => light * channel),
+      ink.map((channel) => pale + depth * (channel - pale)),
       3 * pixel,
     );
   });

@@ -2,7 +2,7 @@
 
 import { BlockMap } from "../engine/block_map.js";
 import { Plane, distance, psnr } from "../engine/plane.js";
-import { Buttons, Player, Slider, prefersStillness } from "../parts/controls.js";
+import { Buttons, ListSlider, Player, prefersStillness } from "../parts/controls.js";
 import { caption, controls, row } from "../parts/elements.js";
 import { fixed } from "../parts/numbers.js";
 import { Picture } from "../parts/picture.js";
@@ -13,22 +13,20 @@ const FIRST_LOOK = 1200; // milliseconds for which the noise stays, when it play
 export function show(root, data) {
   const { original, steps, bytes } = data;
   const blockMap = new BlockMap(data.blockMap);
-  const starts = [
-    { name: "black", picture: Plane.filled(blockMap.height, blockMap.width, 0) },
-    {
-      name: "noise",
-      picture: Plane.of(blockMap.height, blockMap.width, () => 255 * Math.random()),
-    },
-    ...data.starts,
+  const { height, width } = blockMap;
+  const ours = [
+    { name: "black", picture: Plane.filled(height, width, 0) },
+    { name: "noise", picture: Plane.of(height, width, () => 255 * Math.random()) },
   ];
+  // A start of the reader's own takes the place of ours that has the same name.
+  const starts = [...new Map([...ours, ...data.starts].map((each) => [each.name, each])).values()];
   const names = starts.map(({ name }) => name);
   const opening = names.indexOf(data.autoplay ? "noise" : "black");
   const playsNow = data.autoplay && !prefersStillness();
 
   const growing = new Picture("", { tallest: 330 });
   const wanted = new Picture("original", { tallest: 330 });
-  const along = { max: steps.length - 1, value: playsNow ? 0 : data.opening };
-  const step = new Slider("iteration", { ...along, text: (place) => steps[place] }, draw);
+  const step = new ListSlider("iteration", steps, playsNow ? 0 : data.opening, draw);
   const player = new Player(step, { milliseconds: MILLISECONDS_FOR_A_STEP });
   const start = new Buttons("start from", names, opening, draw);
   const words = caption();
@@ -44,7 +42,7 @@ export function show(root, data) {
   }
 
   function draw() {
-    const count = steps[step.value];
+    const count = step.chosen;
     const current = iterate(count);
     growing.show(current);
     growing.title = `iteration ${count}`;
@@ -65,6 +63,11 @@ export function show(root, data) {
   if (playsNow) {
     words.setAttribute("aria-live", "off"); // until the reader asks, nothing is read out
     root.addEventListener("focusin", () => words.setAttribute("aria-live", "polite"));
-    player.play(FIRST_LOOK);
+    player.playAfter(FIRST_LOOK);
+    addEventListener("beforeprint", () => {
+      if (!player.isPlaying) return;
+      player.stop();
+      step.moveTo(step.max); // so that paper gets the picture, and not the noise
+    });
   }
 }

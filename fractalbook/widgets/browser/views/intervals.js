@@ -90,19 +90,23 @@ export function show(root, data) {
       ],
       Math.max(ideal, sent.length, box.value.length),
     );
-    const settled = settledBits(last);
-    words.textContent =
-      message === ""
-        ? "Before any symbol, the interval runs from 0 to 1."
-        : `After ${message} the width is ${width < 1e-4 ? width.toExponential(2) : brief(width, 4)}. ` +
-          `The widest binary cell inside, in pink, is 0.${sent}, so ${counted(sent.length, "bit")} would do. ` +
-          (settled
-            ? `Whatever follows, the number starts 0.${settled}.`
-            : "No bit is settled yet.");
+    words.textContent = report(message, width, sent, settledBits(last));
   }
 
   box.addEventListener("input", takeMessage);
   draw();
+}
+
+function report(message, width, sent, settled) {
+  if (message === "") return "Before any symbol, the interval runs from 0 to 1.";
+  const size = width < 1e-4 ? width.toExponential(2) : brief(width, 4);
+  const future = settled
+    ? `Whatever follows, the bits start ${settled}.`
+    : "No bit is settled yet.";
+  return (
+    `After ${message} the width is ${size}. The pink cell is the widest that fits inside, ` +
+    `and it is named by ${counted(sent.length, "bit")}: ${sent}. ${future}`
+  );
 }
 
 function* rowMarks(all, message, shareOfA, sent, { width }) {

@@ -1,16 +1,17 @@
 // Region merging, one merge at a time, with the reader's own choice beside the coder's.
 
-import { domainOf, shrunkenDomain } from "../engine/block_map.js";
 import { MergeHistory } from "../engine/merge_history.js";
-import { Plane, clamp, psnr } from "../engine/plane.js";
+import { clamp, psnr } from "../engine/plane.js";
 import { Bars, Chart } from "../parts/chart.js";
-import { BLUE, DOMAIN_COLOUR, PINK, RANGE_COLOUR, VERMILION, YELLOW } from "../parts/colours.js";
+import { DOMAIN_COLOUR, PINK, RANGE_COLOUR, YELLOW } from "../parts/colours.js";
 import { Player, Slider, button } from "../parts/controls.js";
 import { caption, column, controls, row, sized, svg } from "../parts/elements.js";
-import { arrow, borders, stroke, tint } from "../parts/marks.js";
+import { borders } from "../parts/marks.js";
 import { counted, fixed } from "../parts/numbers.js";
 import { Picture } from "../parts/picture.js";
 import { pointable } from "../parts/pointing.js";
+import { aboutFile, drawCurve, interpolated } from "./merging/curve.js";
+import { closeUpsOf, marksOf, nearestPair, overNextBorder } from "./merging/pairs.js";
 
 const SHARE_IN_A_STEP = 0.04; // of the ranges, which Play merges at once so that it ends in time
 
@@ -92,8 +93,9 @@ export function show(root, data) {
       union.title = own ? "your pair" : "the pair";
       copy.show(got);
     }
-    const size = `${counted(ranges, "range")}, ${bytesAt(files, ranges)}, ${fixed(quality, 1)} dB.`;
-    words.textContent = [size, ...verdicts(greedy, own)].join(" ");
+    const when = data.hasLaterSteps ? ", before any full search or smoothing" : "";
+    const summary = `${counted(ranges, "range")}, and ${fixed(quality, 1)} dB${when}.`;
+    words.textContent = [summary, aboutFile(files, ranges), ...verdicts(greedy, own)].join(" ");
   }
 
   pointable(partition, {
@@ -115,8 +117,10 @@ export function show(root, data) {
   pointable(curve, {
     hint: "Move along the curve",
     gesture: "slide",
-    point: ({ x }) =>
-      goTo(atomCount - Math.round(between(files, "bpp", curve.x.valueAt(x), "ranges"))),
+    point({ x }) {
+      const ranges = interpolated(files, "bpp", curve.x.valueAt(x), "ranges");
+      goTo(atomCount - Math.round(ranges));
+    },
     nudge: ({ down, across }) => goTo(merges.value + down - across),
   });
 
@@ -124,129 +128,22 @@ export function show(root, data) {
   changeStage();
 }
 
-/** The first atom of another range, going from an atom in a direction; or null at the frame. */
-function overNextBorder(owners, start, { down, across }) {
-  let atom = start;
-  while (owners.holds(atom)) {
-    if (owners.at(atom.y, atom.x) !== owners.at(start.y, start.x)) return atom;
-    atom = { y: atom.y + Math.sign(down), x: atom.x + Math.sign(across) };
-  }
-  return null;
-}
-
-/** The range under a spot on the grid of atoms, and the nearest other range, which touches it. */
-function nearestPair(owners, { y, x }) {
-  const own = owners.at(Math.floor(y), Math.floor(x));
-  let nearest = { gap: Infinity };
-  for (let i = 0; i < owners.height; i++) {
-    for (let j = 0; j < owners.width; j++) {
-      const gap = Math.hypot(i + 0.5 - y, j + 0.5 - x);
-      if (gap >= nearest.gap || owners.at(i, j) === own) continue;
-      const around = [
-        [-1, 0],
-        [1, 0],
-        [0, -1],
-        [0, 1],
-      ].map(([a, b]) => owners.wrapped(i + a, j + b));
-      if (around.includes(own)) nearest = { gap, node: owners.at(i, j) };
-    }
-  }
-  return nearest.gap < Infinity ? [own, nearest.node] : null;
-}
-
-/** A pair of ranges, and the domain that wins for their union. */
-function marksOf(history, owners, { pair, pieces, scale }, colour, domainColour) {
-  const { picture, atom } = history;
-  const marks = [];
-  if (scale !== 0) {
-    const covered = Plane.filled(picture.height, picture.width, 0);
-    for (const domain of pieces.map(domainOf)) {
-      covered.paste(Plane.filled(domain.height, domain.width, 1), domain);
-    }
-    const middle = pieces[pieces.length >> 1];
-    marks.push(stroke(borders(covered), domainColour, 1.5));
-    marks.push(arrow(domainOf(middle), middle, picture.width / 40, domainColour));
-  }
-  const parts = owners.map((node) => pair.indexOf(node) + 1);
-  return [...marks, tint(parts, atom, colour), stroke(borders(parts, atom), colour)];
-}
-
-/** The pixels of a union, and what its map makes of its domain, on white squares of one size. */
-function closeUpsOf(picture, { pieces, scale, offset }) {
-  const top = Math.min(...pieces.map((piece) => piece.top));
-  const left = Math.min(...pieces.map((piece) => piece.left));
-  const height = Math.max(...pieces.map((piece) => piece.top + piece.height)) - top;
-  const width = Math.max(...pieces.map((piece) => piece.left + piece.width)) - left;
-  const side = Math.max(height, width);
-  const corner = { y: top - ((side - height) >> 1), x: left - ((side - width) >> 1) };
-  const wanted = Plane.filled(side, side, 255);
-  const got = Plane.filled(side, side, 255);
-  for (const piece of pieces) {
-    const place = { top: piece.top - corner.y, left: piece.left - corner.x };
-    wanted.paste(picture.cut(piece), place);
-    got.paste(
-      shrunkenDomain(picture, piece).map((grey) => scale * grey + offset),
-      place,
-    );
-  }
-  return [wanted, got];
-}
-
 function barOf(name, { rise }, colour) {
   return { name, colour, value: rise, text: fixed(rise) };
 }
 
-function* verdicts(greedy, own) {
-  if (!greedy) return yield "Nothing is left to merge.";
-  const copy =
-    greedy.scale === 0
-      ? "as one flat grey"
-      : `with the blue domain at a scale of ${fixed(greedy.scale, 2)}`;
-  yield `The orange pair merges next, ${copy}, for a rise of ${fixed(greedy.rise)}.`;
-  if (!own) return;
-  if (own.pair.every((node) => greedy.pair.includes(node))) return yield "You chose the same pair.";
-  yield `Your pink pair would cost ${fixed(own.rise)}.`;
-  if (own.rise < greedy.rise - 0.5) yield "That is less: the coder has passed over a cheaper pair.";
-}
+/** Sentences on the coder's next merge, and on the reader's `own` if there is one. */
+function verdicts(greedy, own) {
+  if (!greedy) return ["Nothing is left to merge."];
+  const how = greedy.scale === 0 ? "as one flat grey" : "with the blue domain";
+  const sentences = [`The orange pair merges next, ${how}, for a rise of ${fixed(greedy.rise)}.`];
+  if (greedy.rise < -0.5) sentences.push("That is a fall: one part's domain suits the other too.");
+  if (!own) return sentences;
 
-/** The field `wanted`, on the line between the two files whose field `known` is nearest a value. */
-function between(files, known, value, wanted) {
-  const above = files.findIndex((file) => file[known] >= value);
-  if (above <= 0) return files.at(above)[wanted];
-  const [low, high] = files.slice(above - 1, above + 1);
-  const share = (value - low[known]) / (high[known] - low[known]);
-  return low[wanted] + share * (high[wanted] - low[wanted]);
-}
-
-/** Only some stages have been written as files. Any other lies between two that have. */
-function bytesAt(files, ranges) {
-  const fewer = files.findLast((file) => file.ranges <= ranges);
-  const more = files.find((file) => file.ranges >= ranges);
-  if (fewer === more) return `a file of ${fixed(more.bytes)} bytes`;
-  return `between the files of ${fixed(fewer.bytes)} and ${fixed(more.bytes)} bytes`;
-}
-
-function drawCurve(chart, files, ranges) {
-  const rates = files.map(({ bpp }) => bpp);
-  const qualities = files.map(({ quality }) => quality);
-  const xAxis = {
-    label: "rate (bits per pixel)",
-    min: Math.min(...rates),
-    max: Math.max(...rates),
-    isLog: true,
-  };
-  const yAxis = {
-    label: "PSNR (dB)",
-    min: Math.min(...qualities) - 1,
-    max: Math.max(...qualities) + 1,
-  };
-  const here = ["bpp", "quality"].map((field) => between(files, "ranges", ranges, field));
-  chart.plot(xAxis, yAxis, () => [
-    chart.curve(
-      files.map(({ bpp, quality }) => [bpp, quality]),
-      BLUE,
-    ),
-    ...files.map(({ bpp, quality }) => chart.point(bpp, quality, 2.2, BLUE)),
-    chart.point(...here, 6, VERMILION),
-  ]);
+  const isSame = own.pair.every((node) => greedy.pair.includes(node));
+  const isCheaper = own.rise < greedy.rise - 0.5;
+  if (isSame) sentences.push("You chose the same pair.");
+  else sentences.push(`Your pink pair would cost ${fixed(own.rise)}.`);
+  if (isCheaper) sentences.push("That is less: the coder has passed over a cheaper pair.");
+  return sentences;
 }

@@ -3,7 +3,7 @@
 import { distance } from "../engine/plane.js";
 import { Chart } from "../parts/chart.js";
 import { BLUE, VERMILION } from "../parts/colours.js";
-import { Player, Slider } from "../parts/controls.js";
+import { ListSlider } from "../parts/controls.js";
 import { text } from "../parts/drawing.js";
 import { caption, column, controls, row, sized } from "../parts/elements.js";
 import { fixed } from "../parts/numbers.js";
@@ -18,14 +18,10 @@ export function show(root, { original, step: wanted }) {
   const picture = new Picture("the quantised picture");
   const stairs = new Chart("The value that comes back for each input", 190);
   const qualities = new Chart("PSNR against the step, measured and by the rule", 190);
-  const along = { max: steps.length - 1, value: steps.indexOf(wanted), text: (k) => steps[k] };
-  const slider = new Slider("step, Δ", along, draw);
+  const slider = new ListSlider("step, Δ", steps, steps.indexOf(wanted), draw);
   const words = caption();
-  root.append(
-    row(sized(picture, 1, 280), sized(column(stairs, qualities), 1, 280)),
-    controls(new Player(slider), slider),
-    words,
-  );
+  const shown = column(picture, controls(slider));
+  root.append(row(sized(shown, 1, 280), sized(column(stairs, qualities), 1, 280)), words);
 
   const quantised = (step) => original.map((grey) => valueOf(grey, step));
   const errors = steps.map((step) => distance(original, quantised(step)) ** 2);
@@ -33,7 +29,7 @@ export function show(root, { original, step: wanted }) {
   const byRule = steps.map((step) => [step, decibels(step ** 2 / 12)]);
 
   function draw() {
-    const step = steps[slider.value];
+    const step = slider.chosen;
     picture.show(quantised(step));
 
     const greys = { min: 0, max: 255 };

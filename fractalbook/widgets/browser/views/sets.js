@@ -1,21 +1,19 @@
 // An iterated function system whose maps can be dragged, beside its steps from any start.
 
-import { Plane, clamp } from "../engine/plane.js";
-import { Sieve, hausdorff, image, stretch } from "../engine/sets.js";
-import { GREEN, ORANGE, PINK, SKY, VERMILION, BLUE, channelsOf } from "../parts/colours.js";
-import { Buttons, Player, Slider, button } from "../parts/controls.js";
+import { clamp } from "../engine/plane.js";
+import { Sieve, hausdorff, stretch } from "../engine/sets.js";
+import { Buttons, ListSlider, Player, button } from "../parts/controls.js";
 import { dot } from "../parts/drawing.js";
 import { caption, controls, row, sized, svg } from "../parts/elements.js";
 import { fixed } from "../parts/numbers.js";
 import { Picture } from "../parts/picture.js";
 import { pointable } from "../parts/pointing.js";
+import { HANDLES, cornersOf, handlesOf, withHandleAt } from "./sets/handles.js";
+import { SIDE, View, colourOf } from "./sets/view.js";
 
-const SIDE = 360; // pixels
 const REACH = 2; // points are followed over this many times the width of the picture
 const CELLS_IN_A_PIXEL = 1.5;
 const PIXELS_IN_A_NUDGE = 2;
-const COLOURS = [VERMILION, GREEN, PINK, ORANGE, SKY, BLUE];
-const HANDLES = ["centre", "top", "side"];
 
 export function show(root, data) {
   const { steps, starts, frame } = data;
@@ -24,20 +22,11 @@ export function show(root, data) {
 
   const editor = new Picture("the attractor: drag a dot");
   const progress = new Picture("");
-  const along = { max: steps.length - 1, value: data.opening, text: (place) => steps[place] };
-  const step = new Slider("step", along, drawStep);
-  const start = new Buttons(
-    "start",
-    starts.map(({ name }) => name),
-    0,
-    restart,
-  );
-  const map = new Buttons(
-    "map",
-    data.maps.map((_, k) => String(k + 1)),
-    data.gentlest,
-    drawHandles,
-  );
+  const step = new ListSlider("step", steps, data.opening, drawStep);
+  const startNames = starts.map(({ name }) => name);
+  const start = new Buttons("start", startNames, 0, restart);
+  const mapNames = data.maps.map((_, number) => `${number + 1}`);
+  const map = new Buttons("map", mapNames, data.gentlest, drawHandles);
   const handle = new Buttons("dot", HANDLES, 0, drawHandles);
   const words = caption();
   root.append(
@@ -71,21 +60,21 @@ export function show(root, data) {
   }
 
   function drawStep() {
-    const count = steps[step.value];
+    const count = step.chosen;
     while (known.length <= count + 1) known.push(sieve.apply(maps, known.at(-1)));
     progress.show(view.coloured(known[count]));
     progress.title = `step ${count}`;
     const moved = view.pixel * hausdorff(view.mask(known[count]), view.mask(known[count + 1]));
-    const c = `The contractivity is ${fixed(contractivity(), 2)}`;
-    words.textContent =
+    const outlook =
       contractivity() < 1
-        ? `${c}. Step ${count + 1} will move what you see by ${fixed(moved, 2)} in Hausdorff distance.`
-        : `${c}. A map is no longer a contraction, so no attractor is promised, and none is drawn.`;
+        ? `The next step moves what you see by ${fixed(moved, 2)} in Hausdorff distance.`
+        : "A map is no longer a contraction, so no attractor is promised, though there may be one.";
+    words.textContent = `The contractivity is ${fixed(contractivity(), 2)}. ${outlook}`;
   }
 
   function drawHandles() {
     const marks = maps.flatMap((each, number) => {
-      const colour = COLOURS[number % COLOURS.length];
+      const colour = colourOf(number);
       const isChosen = number === map.value;
       const corners = cornersOf(each, frame).map((point) => view.pixelOf(point));
       const d = `M${corners.map(({ x, y }) => `${x} ${y}`).join("L")}z`;
@@ -132,88 +121,4 @@ export function show(root, data) {
     },
   });
   use(data.maps);
-}
-
-// A map is shown by what it does to a frame round the attractor. The frame is { x, y, halfWidth,
-// halfHeight }, and three of its points fix the map: its centre, and the middles of two sides.
-
-function inFrame({ x, y, halfWidth, halfHeight }, [right, up]) {
-  return { x: x + right * halfWidth, y: y + up * halfHeight };
-}
-
-function handlesOf(map, frame) {
-  const places = [
-    [0, 0],
-    [0, 1],
-    [1, 0],
-  ];
-  return places.map((place) => image(map, inFrame(frame, place)));
-}
-
-function cornersOf(map, frame) {
-  const places = [
-    [-1, -1],
-    [1, -1],
-    [1, 1],
-    [-1, 1],
-  ];
-  return places.map((place) => image(map, inFrame(frame, place)));
-}
-
-/** The centre carries the whole copy with it. The other two each set a column of the matrix. */
-function withHandleAt(map, frame, handle, target) {
-  const [oldCentre] = handlesOf(map, frame);
-  const centre = HANDLES[handle] === "centre" ? target : oldCentre;
-  const moved = { ...map, e: 0, f: 0 };
-  if (HANDLES[handle] === "top") {
-    moved.b = (target.x - centre.x) / frame.halfHeight;
-    moved.d = (target.y - centre.y) / frame.halfHeight;
-  } else if (HANDLES[handle] === "side") {
-    moved.a = (target.x - centre.x) / frame.halfWidth;
-    moved.c = (target.y - centre.y) / frame.halfWidth;
-  }
-  const unshifted = image(moved, frame);
-  return { ...moved, e: centre.x - unshifted.x, f: centre.y - unshifted.y };
-}
-
-/** The square of the plane that the pictures show. In the plane, y runs upwards. */
-class View {
-  constructor(centre, side) {
-    this.centre = centre;
-    this.pixel = side / SIDE;
-  }
-
-  pixelOf({ x, y }) {
-    return {
-      x: SIDE / 2 + (x - this.centre.x) / this.pixel,
-      y: SIDE / 2 - (y - this.centre.y) / this.pixel,
-    };
-  }
-
-  pointOf({ x, y }) {
-    return {
-      x: this.centre.x + (x - SIDE / 2) * this.pixel,
-      y: this.centre.y - (y - SIDE / 2) * this.pixel,
-    };
-  }
-
-  /** 0 where there is no point, 1 for a point of the start, and from 2 up for each map's copy. */
-  mask(points) {
-    const mask = new Plane(SIDE, SIDE);
-    for (const point of points) {
-      const at = this.pixelOf(point);
-      if (mask.holds(at))
-        mask.values[Math.floor(at.y) * SIDE + Math.floor(at.x)] = (point.map ?? -1) + 2;
-    }
-    return mask;
-  }
-
-  coloured(points) {
-    const inks = ["#ffffff", "#000000", ...COLOURS].map(channelsOf);
-    const values = new Uint8Array(3 * SIDE * SIDE);
-    this.mask(points).values.forEach((mark, pixel) => {
-      values.set(inks[mark < 2 ? mark : 2 + ((mark - 2) % COLOURS.length)], 3 * pixel);
-    });
-    return { height: SIDE, width: SIDE, values };
-  }
 }

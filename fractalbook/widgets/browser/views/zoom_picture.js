@@ -5,112 +5,98 @@ import { DeepZoom } from "../engine/deep_zoom.js";
 import { ISOMETRIES } from "../engine/isometries.js";
 import { Plane, clamp, contains, distance, scaled } from "../engine/plane.js";
 import { DOMAIN_COLOUR, RANGE_COLOUR, YELLOW } from "../parts/colours.js";
-import { Buttons, Player, Slider, button } from "../parts/controls.js";
-import { caption, column, controls, html, row, sized } from "../parts/elements.js";
+import { Buttons, ListSlider, Player, button, group } from "../parts/controls.js";
+import { caption, column, controls, row, sized } from "../parts/elements.js";
 import { box } from "../parts/marks.js";
-import { fixed } from "../parts/numbers.js";
+import { fixed, plusOrMinus } from "../parts/numbers.js";
 import { Picture } from "../parts/picture.js";
 import { beside, pointable } from "../parts/pointing.js";
 
 const WINDOW = 128; // samples each way
+const OPENING_ZOOM = 8;
 const SAMPLES_IN_A_NUDGE = 8;
+const JUST_SHORT = 1e-9; // of the picture's far borders
 
 export function show(root, data) {
   const blockMap = new BlockMap(data.blockMap);
   const pyramid = new DeepZoom(blockMap);
   const decoded = pyramid.levels.get(1);
-  const zooms = [];
-  for (let each = 2 * Math.min(...pyramid.levels.keys()); each < 2 * data.zoom; each *= 2)
-    zooms.push(each);
+  const zooms = []; // the top of the pyramid is left out, as it has no level above it
+  const topZoom = Math.min(...pyramid.levels.keys());
+  for (let each = 2 * topZoom; each <= data.zoom; each *= 2) zooms.push(each);
 
-  const large = { tallest: 290 };
-  const attractor = new Picture("", large);
-  const enlarged = new Picture("", large);
-  const small = { tallest: 90 };
-  const overview = new Picture("point at any range", { tallest: 185 });
-  const source = new Picture("", small);
-  const target = new Picture("", small);
+  const attractor = new Picture("", { tallest: 290 });
+  const enlarged = new Picture("", { tallest: 290 });
+  const overview = new Picture("choose any range", { tallest: 185 });
+  const source = new Picture("", { tallest: 90 });
+  const target = new Picture("", { tallest: 90 });
 
-  const opening = Math.max(
-    zooms.findLastIndex((each) => each <= 4),
-    0,
-  );
-  const along = { max: zooms.length - 1, value: opening, text: (place) => fraction(zooms[place]) };
-  const zoom = new Slider("zoom", along, draw);
+  const opening = zooms.findLastIndex((each) => each <= OPENING_ZOOM);
+  const zoom = new ListSlider("zoom", zooms, opening, draw, fraction);
   const contrast = new Buttons("contrast", ["true", "stretched"], 0, draw);
-  const places = data.places.map((place, k) => button(String(k + 1), () => choose(place)));
-  const tour = html(
-    "div",
-    { class: "fb-choice", role: "group", "aria-label": "go to" },
-    "go to",
-    ...places,
-  );
+  const visit = (place) => choose(pyramid.roughestNear(place, data.zoom));
+  const places = data.places.map((place, k) => button(`${k + 1}`, () => visit(place)));
   const words = caption();
   const details = column(overview, row(sized(source, 1, 70), sized(target, 1, 70)));
   root.append(
     row(sized(row(attractor, enlarged), 3, 300), sized(details, 1, 170)),
     controls(new Player(zoom), zoom),
-    controls(contrast, tour),
+    controls(contrast, group("go to a rough place", places)),
     words,
   );
 
-  let spot = data.places[0] ?? { y: decoded.height / 2, x: decoded.width / 2 }; // in pixels
-  let frame; // what the two large pictures show, in samples of the chosen level
+  let spot; // the middle of the view, in the picture's own pixels
   let grip; // the spot, and the place of the pointer, when a drag began
 
   const chosen = () => blockMap.pieces.find((piece) => contains(piece, spot));
 
   function choose({ y, x }) {
-    spot = { y: clamp(y, 0, decoded.height - 1e-6), x: clamp(x, 0, decoded.width - 1e-6) };
+    const inside = (place, side) => clamp(place, 0, side - JUST_SHORT);
+    spot = { y: inside(y, decoded.height), x: inside(x, decoded.width) };
     draw();
   }
 
   function draw() {
-    const z = zooms[zoom.value];
+    const z = zoom.chosen;
     const piece = chosen();
-    frame = windowRound(spot, decoded, z);
-    const fine = pyramid.view(frame, z);
-    const pixels = Plane.of(frame.height, frame.width, (y, x) =>
-      pyramid.levels
-        .get(Math.min(z, 1))
-        .at(
-          Math.floor((frame.top + y) / Math.max(z, 1)),
-          Math.floor((frame.left + x) / Math.max(z, 1)),
-        ),
-    );
+    const frame = frameRound(spot, decoded, z);
+    const part = overlap(scaled(piece, z), frame); // of the chosen range, that is in view
+    const level = pyramid.view(frame, z);
+    const shade = contrast.value === 1 ? stretcher(level) : (plane) => plane;
 
-    const part = overlap(scaled(piece, z), frame);
-    const copy = pyramid.view(part, z);
-    const shade = contrast.value === 1 ? stretcher(fine) : (plane) => plane;
-    attractor.show(shade(fine));
+    attractor.show(shade(level));
     attractor.title = `the attractor at zoom ${fraction(z)}`;
-    attractor.mark(
-      box({ ...part, top: part.top - frame.top, left: part.left - frame.left }, RANGE_COLOUR),
-    );
-    enlarged.show(z < 1 ? shade(decoded) : shade(pixels));
-    enlarged.title =
-      z > 1 ? `the decoded pixels, ${fixed(z)} times as large` : "the decoded pixels";
+    const inFrame = { ...part, top: part.top - frame.top, left: part.left - frame.left };
+    attractor.mark(box(inFrame, RANGE_COLOUR));
+    enlarged.show(shade(z > 1 ? repeated(decoded, frame, z) : decoded));
+    enlarged.title = "the decoded pixels" + (z > 1 ? `, ${fixed(z)} times as large` : "");
+    drawCopying(piece, part, z);
 
-    // A flat range has no domain worth showing.
-    const blue =
-      piece.scale === 0
-        ? copy.map(() => 255)
-        : pyramid.view(pyramid.sourceOfPart(piece, part, z), z / 2);
-    source.show(contrast.value === 1 ? stretcher(blue)(blue) : blue);
-    source.title = piece.scale === 0 ? "no domain" : `zoom ${fraction(z / 2)}`;
-    source.mark(box({ ...blue, top: 0, left: 0 }, DOMAIN_COLOUR, 4));
-    target.show(shade(copy));
+    const marks = [box(scaled(frame, 1 / z), YELLOW, 1), box(piece, RANGE_COLOUR)];
+    if (piece.scale !== 0) marks.unshift(box(domainOf(piece), DOMAIN_COLOUR));
+    overview.mark(...marks);
+
+    const gap = distance(level.shrunk(), pyramid.view(scaled(frame, 1 / 2), z / 2), "max");
+    const check = `Averaged, this level is the one above to within ${fixed(gap, 2)} grey levels.`;
+    words.textContent = `${recipe(piece, part, blockMap.meanRemoved)} ${check}`;
+  }
+
+  /** The zoom theorem itself: some samples of the level above, and those that they become. */
+  function drawCopying(piece, part, z) {
+    function showFramed(picture, plane, colour) {
+      picture.show(contrast.value === 1 ? stretcher(plane)(plane) : plane);
+      picture.mark(box({ ...plane, top: 0, left: 0 }, colour, 4));
+    }
+
+    showFramed(target, pyramid.view(part, z), RANGE_COLOUR);
     target.title = `zoom ${fraction(z)}`;
-    target.mark(box({ ...copy, top: 0, left: 0 }, RANGE_COLOUR, 4));
-    const domain = piece.scale === 0 ? [] : [box(domainOf(piece), DOMAIN_COLOUR)];
-    overview.mark(box(scaled(frame, 1 / z), YELLOW, 1), ...domain, box(piece, RANGE_COLOUR));
-
-    const gap = distance(fine.shrunk(), pyramid.view(scaled(frame, 0.5), z / 2), "max");
-    words.textContent = [
-      recipe(piece, part, blockMap.meanRemoved),
-      `Averaged, this level is the one above to within ${fixed(gap, 2)} grey levels.`,
-      z > 1 ? "No original has this much detail." : "",
-    ].join(" ");
+    if (piece.scale === 0) {
+      showFramed(source, Plane.filled(1, 1, 255), DOMAIN_COLOUR);
+      source.title = "no domain";
+    } else {
+      showFramed(source, pyramid.view(pyramid.sourceOfPart(piece, part, z), z / 2), DOMAIN_COLOUR);
+      source.title = `zoom ${fraction(z / 2)}`;
+    }
   }
 
   pointable(overview, {
@@ -123,36 +109,41 @@ export function show(root, data) {
     hint: "Move about in the attractor",
     gesture: "drag",
     point(point, isFirst) {
-      const z = zooms[zoom.value];
       if (isFirst) grip = { spot, point };
-      choose({
-        y: grip.spot.y - (point.y - grip.point.y) / z,
-        x: grip.spot.x - (point.x - grip.point.x) / z,
-      });
+      const down = (point.y - grip.point.y) / zoom.chosen;
+      const across = (point.x - grip.point.x) / zoom.chosen;
+      choose({ y: grip.spot.y - down, x: grip.spot.x - across });
     },
     nudge({ down, across }) {
-      const step = SAMPLES_IN_A_NUDGE / zooms[zoom.value];
+      const step = SAMPLES_IN_A_NUDGE / zoom.chosen;
       choose({ y: spot.y + step * down, x: spot.x + step * across });
     },
   });
 
   overview.show(decoded);
-  draw();
+  visit(data.places[0]);
 }
 
 function fraction(zoom) {
   return zoom < 1 ? `1/${1 / zoom}` : fixed(zoom);
 }
 
-/** As much of a level as fits the window, round a pixel. It starts on even samples, to be halved. */
-function windowRound(spot, picture, zoom) {
-  const span = (centre, side) => {
-    const length = Math.min(zoom * side, Math.max(WINDOW, zoom <= 1 ? side : 0));
-    return [2 * Math.floor(clamp(zoom * centre - length / 2, 0, zoom * side - length) / 2), length];
-  };
-  const [top, height] = span(spot.y, picture.height);
-  const [left, width] = span(spot.x, picture.width);
+/** The samples of a level that are shown: all of them, until it is larger than the picture. */
+function frameRound(spot, picture, zoom) {
+  const level = scaled({ ...picture, top: 0, left: 0 }, zoom);
+  if (zoom <= 1) return level;
+  const height = Math.min(WINDOW, level.height);
+  const width = Math.min(WINDOW, level.width);
+  const even = (place) => 2 * Math.floor(place / 2); // so that the frame can be halved
+  const top = even(clamp(zoom * spot.y - height / 2, 0, level.height - height));
+  const left = even(clamp(zoom * spot.x - width / 2, 0, level.width - width));
   return { top, left, height, width };
+}
+
+/** A frame of the picture that is made by repeating every pixel `zoom` times each way. */
+function repeated(picture, { top, left, height, width }, zoom) {
+  const pixelOf = (place) => Math.floor(place / zoom);
+  return Plane.of(height, width, (y, x) => picture.at(pixelOf(top + y), pixelOf(left + x)));
 }
 
 function overlap(first, second) {
@@ -163,7 +154,7 @@ function overlap(first, second) {
   return { top, left, height: bottom - top, width: right - left };
 }
 
-/** The change of contrast that takes a plane's darkest sample to black and its lightest to white. */
+/** The change of contrast that makes a plane's darkest sample black, and its lightest white. */
 function stretcher({ values }) {
   const low = values.reduce((least, value) => Math.min(least, value));
   const high = values.reduce((most, value) => Math.max(most, value));
@@ -176,5 +167,5 @@ function recipe({ scale, offset, isometry }, { height, width }, meanRemoved) {
   if (scale === 0) return `${samples} are all ${fixed(offset)}: this range is flat.`;
   const blue = meanRemoved ? "(the blue ones − their domain's mean)" : "the blue ones";
   const turn = isometry === 0 ? "" : `, after the isometry “${ISOMETRIES[isometry].name}”`;
-  return `${samples} are ${fixed(scale, 2)} × ${blue} ${offset < 0 ? "−" : "+"} ${fixed(Math.abs(offset))}${turn}.`;
+  return `${samples} are ${fixed(scale, 2)} × ${blue} ${plusOrMinus(offset)}${turn}.`;
 }

@@ -19,7 +19,7 @@ export function aboutPhoto({ picture, fullSize, wasTurned }) {
 
 /** The numbers of one of the Worker's results. */
 export function aboutResult({ file, rawBytes, budget, channels, squares, iteration, psnr }) {
-  const ranges = counted(squares.length, "range") + (channels === 1 ? "" : " in its luma");
+  const ranges = counted(squares.length, "range") + (channels === 1 ? "" : " for its brightness");
   const ratio = brief(rawBytes / file.length);
   const stage = iteration === null ? "Decoded" : `After ${counted(iteration, "iteration")}`;
   const sentences = [

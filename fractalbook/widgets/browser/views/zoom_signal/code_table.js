@@ -1,17 +1,14 @@
 // A signal's code, laid out for the reader to edit.
 
-import { html } from "./elements.js";
-
-const LARGEST_NUMBER = 1e6;
+import { html } from "../../parts/elements.js";
 
 /** The code as boxes to type in, with a column for each range. */
 export class CodeTable {
-  constructor(code, onChoose) {
-    const limits = { min: -LARGEST_NUMBER, max: LARGEST_NUMBER };
+  constructor(code, { onChoose, onEdit }) {
     const fields = {
       domain: { min: 0, max: code.length - 2, step: 1 },
-      scale: { ...limits, step: 0.1 },
-      offset: { ...limits, step: 1 },
+      scale: { step: 0.1 },
+      offset: { step: 1 },
     };
     this.columns = code.map((_, number) => {
       const boxes = Object.entries(fields).map(([name, bounds]) => {
@@ -20,8 +17,8 @@ export class CodeTable {
           ...bounds,
           "aria-label": `${name} of range ${number}`,
         });
-        for (const event of ["focus", "input"])
-          input.addEventListener(event, () => onChoose(number));
+        input.addEventListener("focus", () => onChoose(number));
+        input.addEventListener("input", () => onEdit());
         return [name, input];
       });
       return Object.fromEntries(boxes);
@@ -57,8 +54,8 @@ export class CodeTable {
       if (!(Number.isInteger(domain) && domain >= 0 && domain <= last)) {
         return `The domain of range ${number} must be a whole number from 0 to ${last}.`;
       }
-      if (!(Math.abs(scale) <= LARGEST_NUMBER && Math.abs(offset) <= LARGEST_NUMBER)) {
-        return `The scale and the offset of range ${number} must be numbers, of at most a million.`;
+      if (!(Number.isFinite(scale) && Number.isFinite(offset))) {
+        return `The scale and the offset of range ${number} must be numbers.`;
       }
     }
     return null;

@@ -1,11 +1,11 @@
 // A range's subtree beside its domain's, with a row for each level and a square for each band.
 
-import { BAND_NAMES } from "../engine/wavelets.js";
-import { DOMAIN_COLOUR, RANGE_COLOUR } from "./colours.js";
-import { arrowLine, rectangle, text } from "./drawing.js";
-import { svg } from "./elements.js";
-import { fixed } from "./numbers.js";
-import { addressOf } from "./picture.js";
+import { BAND_NAMES } from "../../engine/wavelets.js";
+import { DOMAIN_COLOUR, RANGE_COLOUR } from "../../parts/colours.js";
+import { arrowLine, rectangle, text } from "../../parts/drawing.js";
+import { svg } from "../../parts/elements.js";
+import { fixed } from "../../parts/numbers.js";
+import { addressOf } from "../../parts/picture.js";
 
 const HEADING = 34;
 const LEVEL_NAMES = 24; // the width of their column

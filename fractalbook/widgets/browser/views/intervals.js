@@ -12,12 +12,10 @@ const ROWS = 5; // the latest intervals are shown, each stretched to the full wi
 const PITCH = 54;
 const BAR = 20;
 const FIRST_TOP = 16;
+const HEIGHT = FIRST_TOP + (ROWS - 1) * PITCH + BAR + 4;
 
 export function show(root, data) {
-  const drawing = new Drawing(
-    "Each interval, stretched and divided",
-    FIRST_TOP + (ROWS - 1) * PITCH + BAR + 4,
-  );
+  const drawing = new Drawing("Each interval, stretched and divided", HEIGHT);
   const bars = new Bars("bits for the symbols so far");
   const box = html("input", {
     type: "text",
@@ -26,11 +24,8 @@ export function show(root, data) {
     autocapitalize: "off",
     spellcheck: false,
   });
-  const step = new Slider(
-    "symbols coded",
-    { max: data.message.length, value: Math.min(2, data.message.length) },
-    draw,
-  );
+  const counts = { max: data.message.length, value: Math.min(2, data.message.length) };
+  const step = new Slider("symbols coded", counts, draw);
   const shares = { min: 1, max: 99, value: data.percent, text: (value) => fixed(value / 100, 2) };
   const percent = new Slider("probability of a", shares, draw);
   const words = caption();
@@ -72,24 +67,13 @@ export function show(root, data) {
 
     const width = Number(last.width) / Number(last.whole);
     const ideal = Math.log2(1 / width);
-    bars.show(
-      [
-        { name: "log₂(1 / width)", value: ideal, text: fixed(ideal, 2), colour: GREEN },
-        {
-          name: "sent, if the message ends here",
-          value: sent.length,
-          text: fixed(sent.length),
-          colour: PINK,
-        },
-        {
-          name: "at one bit for each symbol",
-          value: message.length,
-          text: fixed(message.length),
-          colour: "#888",
-        },
-      ],
-      Math.max(ideal, sent.length, box.value.length),
-    );
+    const bar = (name, value, colour) => ({ name, value, colour, text: brief(value) });
+    const lengths = [
+      bar("log₂(1 / width)", ideal, GREEN),
+      bar("sent, if the message ends here", sent.length, PINK),
+      bar("at one bit for each symbol", message.length, "#888"),
+    ];
+    bars.show(lengths, Math.max(sent.length, box.value.length));
     words.textContent = report(message, width, sent, settledBits(last));
   }
 
@@ -109,42 +93,37 @@ function report(message, width, sent, settled) {
   );
 }
 
+/** A bar for each of the latest intervals, with the cell of the bits that would be `sent`. */
 function* rowMarks(all, message, shareOfA, sent, { width }) {
   const first = Math.max(0, all.length - ROWS);
   const across = (share) => 1 + share * (width - 2);
+  const parts = [
+    { name: "a", left: across(0), right: across(shareOfA), colour: BLUE },
+    { name: "b", left: across(shareOfA), right: across(1), colour: VERMILION },
+  ];
   for (const [place, interval] of all.slice(first).entries()) {
     const top = FIRST_TOP + place * PITCH;
-    const symbol = message[first + place];
-    const parts = [
-      { name: "a", start: 0, end: shareOfA, colour: BLUE },
-      { name: "b", start: shareOfA, end: 1, colour: VERMILION },
-    ];
-    for (const { name, start, end, colour } of parts) {
-      const part = { top, left: across(start), height: BAR, width: across(end) - across(start) };
-      const isKept = name === symbol;
-      yield rectangle(part, colour, { "fill-opacity": isKept ? 1 : 0.2, stroke: colour });
-      if (part.width > 10)
-        yield text(name, across((start + end) / 2), top + BAR / 2, {
-          fill: isKept ? "#fff" : undefined,
-        });
-      if (!isKept) continue;
-      const funnel = [
-        [across(start), top + BAR],
-        [across(end), top + BAR],
-        [across(1), top + PITCH],
-        [across(0), top + PITCH],
-      ];
-      yield line(funnel, "none", { fill: colour, "fill-opacity": 0.15 });
-    }
+    for (const part of parts)
+      yield* partMarks(part, part.name === message[first + place], top, width);
     yield* endLabels(interval, top - 8, width);
 
     if (message === "") continue;
-    const [start, end] = cellWithin(sent, interval).map(across);
-    yield rectangle(
-      { top: top + BAR - 3, left: start, height: 6, width: Math.max(end - start, 2) },
-      PINK,
-    );
+    const [left, right] = cellWithin(sent, interval).map(across);
+    const cell = { top: top + BAR - 3, left, height: 6, width: Math.max(right - left, 2) };
+    yield rectangle(cell, PINK);
   }
+}
+
+/** A symbol's part of a bar. The part that is kept is stretched over the whole of the next. */
+function* partMarks({ name, left, right, colour }, isKept, top, width) {
+  const style = { "fill-opacity": isKept ? 1 : 0.2, stroke: colour };
+  yield rectangle({ top, left, height: BAR, width: right - left }, colour, style);
+  const lettering = isKept ? { fill: "#fff" } : {};
+  if (right - left > 10) yield text(name, (left + right) / 2, top + BAR / 2, lettering);
+  if (!isKept) return;
+  const upper = [left, right].map((x) => [x, top + BAR]);
+  const lower = [width, 0].map((x) => [x, top + PITCH]);
+  yield line([...upper, ...lower], "none", { fill: colour, "fill-opacity": 0.15 });
 }
 
 /** An interval's ends, with enough places to tell them apart, if there is room for those. */

@@ -18,7 +18,7 @@ const NEGATIVE = [170, 90, 190];
 
 /**
  * The marks for a `Drawing` of this size. Each of the `rows`, from the coarsest level down, is
- * { level, domain, range }. A side is null, or { squares, largest, isFilled, isNew }, where
+ * { level, domain, range }. A side is absent, or { squares, largest, isFilled, isNew }, where
  * `largest` is the size of coefficient that gets the deepest colour.
  */
 export function* subtreeMarks(rows, { height, width }) {

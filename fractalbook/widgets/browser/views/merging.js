@@ -15,6 +15,9 @@ import { closeUpsOf, marksOf, nearestPair, overNextBorder } from "./merging/pair
 
 const SHARE_IN_A_STEP = 0.04; // of the ranges, which Play merges at once so that it ends in time
 
+const CODERS_STYLE = { colour: RANGE_COLOUR, domainColour: DOMAIN_COLOUR, thickness: 2 };
+const READERS_STYLE = { colour: PINK, domainColour: PINK, thickness: 1 };
+
 export function show(root, data) {
   const { original, files } = data;
   const history = new MergeHistory(data.history);
@@ -77,11 +80,11 @@ export function show(root, data) {
     const marks = [svg("path", lines)];
     const bars = [];
     if (greedy) {
-      marks.push(...marksOf(history, owners, greedy, RANGE_COLOUR, DOMAIN_COLOUR));
+      marks.push(...marksOf(history, owners, greedy, CODERS_STYLE));
       bars.push(barOf("coder's", greedy, RANGE_COLOUR));
     }
     if (own) {
-      marks.push(...marksOf(history, owners, own, PINK, PINK));
+      marks.push(...marksOf(history, owners, own, READERS_STYLE));
       bars.push(barOf("yours", own, PINK));
     }
     partition.mark(...marks);

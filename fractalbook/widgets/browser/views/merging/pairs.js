@@ -31,7 +31,12 @@ export function nearestPair(owners, { y, x }) {
 }
 
 /** A pair of ranges, and the domain that wins for their union. */
-export function marksOf(history, owners, { pair, pieces, scale }, colour, domainColour) {
+export function marksOf(
+  history,
+  owners,
+  { pair, pieces, scale },
+  { colour, domainColour, thickness },
+) {
   const { picture, atom } = history;
   const marks = [];
   if (scale !== 0) {
@@ -40,7 +45,7 @@ export function marksOf(history, owners, { pair, pieces, scale }, colour, domain
       covered.paste(Plane.filled(domain.height, domain.width, 1), domain);
     }
     const middle = pieces[pieces.length >> 1];
-    marks.push(stroke(borders(covered), domainColour, 1));
+    marks.push(stroke(borders(covered), domainColour, thickness));
     marks.push(arrow(domainOf(middle), middle, picture.width / 40, domainColour));
   }
   const parts = owners.map((node) => pair.indexOf(node) + 1);

@@ -72,8 +72,6 @@ class Comparison:
 
     def improve(self, range_turns: Ints, codebook: Codebook, domain_turns: Ints) -> None:
         """Compare every range with every domain, after turning each block by its own isometry."""
-        if not len(codebook.numbers):  # every domain was flat
-            return
         rows = orient_each(self._outlines.cells, range_turns).reshape(len(range_turns), -1)
         _, cell_count = rows.shape
         ranges = Ranges(

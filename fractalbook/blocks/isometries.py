@@ -78,7 +78,9 @@ def orient_each(blocks: Array, isometries: Ints) -> Array:
 
     Unless all the isometries are the same, the blocks must be square.
     """
-    if len(blocks) and np.all(isometries == isometries[0]):
+    if not len(blocks):
+        return blocks.copy()
+    if np.all(isometries == isometries[0]):
         return orient(blocks, isometries[0]).copy()
     oriented = np.empty_like(blocks)
     for isometry in range(ISOMETRY_COUNT):

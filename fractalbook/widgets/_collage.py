@@ -1,5 +1,6 @@
 """The collage theorem on real codes, which the reader can then edit in the browser."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +11,7 @@ from fractalbook._core.errors import FractalbookError
 from fractalbook._core.types import Array, Floats
 from fractalbook.blocks import BlockMap
 from fractalbook.coders import quadtree
-from fractalbook.theory.collage import distance
+from fractalbook.theory.collage import CollageErrors, distance
 from fractalbook.widgets._model import Frame, Panel
 from fractalbook.widgets._packing import Json, block_map_data
 from fractalbook.widgets._pictures import fit_to, most_telling, one_plane
@@ -76,13 +77,17 @@ def _measured(block_map: BlockMap, original: Array) -> Json:
     attractor = _attractor_if_any(block_map)
     code = {"blockMap": block_map_data(block_map)}
     for norm in _NORMS:
-        error = distance(original, pasted, norm)
-        contractivity = block_map.contractivity(norm)
-        code[norm] = {
-            "collageError": error,
-            "trueError": None if attractor is None else distance(original, attractor, norm),
-            "bound": error / (1 - contractivity) if contractivity < 1 else None,
+        errors = CollageErrors(
+            distance(original, pasted, norm),
+            math.inf if attractor is None else distance(original, attractor, norm),
+            block_map.contractivity(norm),
+        )
+        sizes = {
+            "collageError": errors.collage_error,
+            "trueError": errors.true_error,
+            "bound": errors.bound,
         }
+        code[norm] = {name: size if size < math.inf else None for name, size in sizes.items()}
     return code
 
 

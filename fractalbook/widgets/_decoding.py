@@ -57,8 +57,11 @@ def decoding(
     }
 
     noise = np.random.default_rng(0).uniform(0, 255, block_map.shape)
-    iterates = list(islice(block_map.iterates(noise), max(steps) + 1))
-    shown = sorted({0, min(_HALF_GROWN, max(steps)), max(steps)})
-    panels = [Panel(f"iteration {k}", fit_to(iterates[k], plane.shape), 1 / 3) for k in shown]
+    shown = {0, _HALF_GROWN, max(steps)}
+    panels = [
+        Panel(f"iteration {count}", fit_to(iterate, plane.shape), 1 / 3)
+        for count, iterate in enumerate(islice(block_map.iterates(noise), max(steps) + 1))
+        if count in shown
+    ]
     still = Frame(panels, f"The picture grows from noise, by the maps in {size:,} bytes.")
     return computed("Decoding, iteration by iteration", "decoding", data, still)

@@ -8,16 +8,14 @@ from numpy.typing import ArrayLike
 from fractalbook._codec.colour import Colour
 from fractalbook._codec.container import Header, pack
 from fractalbook._codec.decoding import decode
-from fractalbook._core.metrics import psnr
 from fractalbook.coders import region
 from fractalbook.coders.registry import CODERS, identity_of
 from fractalbook.widgets._model import Frame, Panel
 from fractalbook.widgets._packing import Json, table
-from fractalbook.widgets._pictures import fit_to, one_plane, outlined
+from fractalbook.widgets._pictures import finite_psnr, one_plane, with_borders
 from fractalbook.widgets._widget import Widget, computed
 
 _OPENING_SHARE = 1 / 24  # of the ranges are left at the start: few enough to tell apart
-_BEST_QUALITY = 99.0  # an exact picture's PSNR is infinite, which no chart has room for
 
 
 def merge_sequence(picture: ArrayLike, *, stages: int = 40, **options: Any) -> Widget:
@@ -37,7 +35,7 @@ def merge_sequence(picture: ArrayLike, *, stages: int = 40, **options: Any) -> W
 
     def measured(ranges: int) -> Json:
         data = file_with(ranges)
-        quality = min(psnr(plane, decode(data)), _BEST_QUALITY)
+        quality = finite_psnr(plane, decode(data))
         rate = 8 * len(data) / plane.size
         return {"ranges": ranges, "bytes": len(data), "bpp": rate, "quality": quality}
 
@@ -51,10 +49,9 @@ def merge_sequence(picture: ArrayLike, *, stages: int = 40, **options: Any) -> W
         "hasLaterSteps": settings.full_search or settings.smoothing,
     }
 
-    partition = fit_to(search.with_ranges(opening).block_map.partition, plane.shape)
     file = file_with(opening)
     panels = [
-        Panel("the partition", outlined(plane, partition, line=2)[1]),
+        Panel("the partition", with_borders(plane, search.with_ranges(opening))[1]),
         Panel("decoded", decode(file)),
     ]
     caption = f"{search.atoms:,} atoms, merged into {opening:,} ranges, take {len(file):,} bytes."

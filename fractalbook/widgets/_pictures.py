@@ -12,12 +12,14 @@ from fractalbook._codec.encoding import encode
 from fractalbook._codec.tiles import tiles
 from fractalbook._core.errors import FractalbookError
 from fractalbook._core.images import as_image
+from fractalbook._core.metrics import psnr
 from fractalbook._core.types import Array, Floats, Pixels, Shape
 from fractalbook.blocks import BlockMap
 from fractalbook.coders._shared.block_code import BlockCode
 
 ERROR_GAIN = 4
 _LARGE = 640
+_BEST_QUALITY = 99.0
 LONGEST_SIDE = 640
 """A photo is reduced to this before it is coded, so that the answer comes soon."""
 
@@ -84,6 +86,16 @@ def outlined(picture: Array, partition: Array, line: int = 1) -> tuple[int, Floa
     large, labels = (x.repeat(zoom, 0).repeat(zoom, 1) for x in (picture, partition))
     border = (labels != np.roll(labels, line, 0)) | (labels != np.roll(labels, line, 1))
     return zoom, large + border * np.where(large < 110, 70.0, -70.0)
+
+
+def with_borders(plane: Pixels, code: BlockCode) -> tuple[int, Floats]:
+    """A picture `outlined` with the ranges of its code."""
+    return outlined(plane, fit_to(code.block_map.partition, plane.shape), line=2)
+
+
+def finite_psnr(original: Array, decoded: Array) -> float:
+    """An exact picture's PSNR is infinite, which neither a chart nor JSON has room for."""
+    return min(psnr(original, decoded), _BEST_QUALITY)
 
 
 def most_telling(block_map: BlockMap, picture: Array) -> int:

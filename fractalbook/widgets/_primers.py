@@ -9,18 +9,16 @@ from numpy.typing import ArrayLike
 
 from fractalbook._core.errors import FractalbookError
 from fractalbook._core.images import pad, to_pixels
-from fractalbook._core.metrics import psnr
 from fractalbook._core.types import Floats, Pixels
 from fractalbook.plots import COLOURS
 from fractalbook.wavelets import WAVELETS, dwt, idwt
 from fractalbook.widgets._model import Frame, Panel, chart
-from fractalbook.widgets._pictures import fit_to, one_plane
+from fractalbook.widgets._pictures import finite_psnr, fit_to, one_plane
 from fractalbook.widgets._widget import Widget, computed
 
 _LEVELS = 5
 _PERCENTS = (0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3, 5, 7, 10, 15, 20, 30, 50)
 _USUAL_PERCENT = 3
-_BEST_QUALITY = 99.0  # in place of an exact picture's infinite PSNR
 _LONGEST_MESSAGE = 32
 
 
@@ -45,7 +43,7 @@ def largest_coefficients(picture: ArrayLike, wavelets: Sequence[str] = WAVELETS)
         "percents": _PERCENTS,
         "opening": _PERCENTS.index(_USUAL_PERCENT),
         "curves": [
-            [min(psnr(plane, rebuilt(wavelet, percent)), _BEST_QUALITY) for percent in _PERCENTS]
+            [finite_psnr(plane, rebuilt(wavelet, percent)) for percent in _PERCENTS]
             for wavelet in wavelets
         ],
     }

@@ -16,7 +16,7 @@ from fractalbook.coders._shared.block_code import BlockCode
 from fractalbook.coders.region.edges import possible_symbols
 from fractalbook.plots import DOMAIN_COLOUR, RANGE_COLOUR
 from fractalbook.widgets._model import Control, Frame, Panel, boxes, chart, number, outline
-from fractalbook.widgets._pictures import fit_to, one_plane, outlined
+from fractalbook.widgets._pictures import fit_to, one_plane, outlined, with_borders
 from fractalbook.widgets._widget import Widget
 
 _SYMBOLS = ("no border", "north", "west", "north and west")
@@ -27,10 +27,6 @@ _LISTED = 8
 def _searched(picture: ArrayLike, options: dict[str, Any]) -> tuple[Pixels, region.Search]:
     plane = one_plane(picture)
     return plane, region.Search(plane, region.Options.from_mapping(options))
-
-
-def _with_borders(plane: Pixels, code: BlockCode) -> tuple[int, Any]:
-    return outlined(plane, fit_to(code.block_map.partition, plane.shape), line=2)
 
 
 def merge_steps(picture: ArrayLike, *, atom: int = 8, **options: Any) -> Widget:
@@ -50,7 +46,7 @@ def merge_steps(picture: ArrayLike, *, atom: int = 8, **options: Any) -> Widget:
         listed = sorted(
             {*np.argsort(costs, kind="stable")[: _LISTED - 1], chosen}, key=costs.__getitem__
         )
-        zoom, shown = _with_borders(plane, code)
+        zoom, shown = with_borders(plane, code)
         partition = fit_to(code.block_map.partition, plane.shape)
         marks = [outline(np.isin(partition, pairs[k]), zoom, DOMAIN_COLOUR) for k in listed]
         marks += [outline(partition == label, zoom, RANGE_COLOUR) for label in pairs[chosen]]
@@ -92,7 +88,7 @@ def edge_costs(picture: ArrayLike, *, ranges: int = 60, atom: int = 8, **options
     symbols, contexts, bits = (
         f(labels) for f in (region.edge_map, region.edge_contexts, region.edge_bits)
     )
-    zoom, shown = _with_borders(plane, code)
+    zoom, shown = with_borders(plane, code)
     price = 255 - 50 * bits.repeat(atom, 0).repeat(atom, 1)[: plane.shape[0], : plane.shape[1]]
     priced = outlined(np.maximum(price, 0), fit_to(code.block_map.partition, plane.shape))[1]
     cells = zoom * code.block_map.ranges
@@ -149,7 +145,7 @@ def partitions(
             f"The partition takes {code.bits['partition'] / (8 * len(data)):.0%} of the file."
         )
         return Frame(
-            [Panel("the partition", _with_borders(plane, code)[1]), Panel("decoded", decoded)],
+            [Panel("the partition", with_borders(plane, code)[1]), Panel("decoded", decoded)],
             caption,
         )
 

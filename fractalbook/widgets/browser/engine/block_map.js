@@ -15,7 +15,7 @@ import { Plane, scaled } from "./plane.js";
 const STARTING_GREY = 128; // any start leads to the attractor; this one is seldom far from it
 
 /** Every piece gets the same fields in the same order, which keeps the loops over them fast. */
-function completed(piece, number) {
+export function completed(piece, number) {
   const { top, left, height, width, domainTop, domainLeft, isometry, scale, offset } = piece;
   const { label = number, shrinkDown = 2, shrinkAcross = 2 } = piece;
   return {

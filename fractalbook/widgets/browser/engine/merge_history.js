@@ -5,7 +5,7 @@
 // its collage error, and the geometric maps that it remembers, the best first. A geometric map is
 // an isometry and a shift, which serve a range of any shape (§II).
 
-import { BlockMap } from "./block_map.js";
+import { BlockMap, completed } from "./block_map.js";
 import { moments } from "./fitting.js";
 import { ISOMETRIES } from "./isometries.js";
 import { Plane, modulo } from "./plane.js";
@@ -104,16 +104,6 @@ export class MergeHistory {
     const x = reversesColumns ? -columns.start - columns.length : columns.start;
     const domainTop = 2 * modulo(y, this.period.height);
     const domainLeft = 2 * modulo(x, this.period.width);
-    return {
-      top,
-      left,
-      height,
-      width,
-      domainTop,
-      domainLeft,
-      isometry,
-      shrinkDown: 2,
-      shrinkAcross: 2,
-    };
+    return completed({ top, left, height, width, domainTop, domainLeft, isometry }, atom);
   }
 }

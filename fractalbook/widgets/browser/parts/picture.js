@@ -2,7 +2,8 @@
 
 import { html, svg } from "./elements.js";
 
-const WIDEST_BLOCKY = 340; // a wider picture may be shown reduced, and would then lose thin lines
+/** A wider picture may be shown reduced, and as blocks would then lose thin lines. */
+export const WIDEST_BLOCKY = 340;
 const TALLEST = 370; // on the screen, so that the controls stay in sight
 
 export class Picture {
@@ -65,8 +66,8 @@ export function toImageData({ height, width, values }) {
 export const ERROR_GAIN = 4;
 
 /** White where two planes agree, and darker the more they differ. */
-export function errorMap(first, second, gain = ERROR_GAIN) {
-  return first.map((value, index) => 255 - gain * Math.abs(value - second.values[index]));
+export function errorMap(first, second) {
+  return first.map((value, index) => 255 - ERROR_GAIN * Math.abs(value - second.values[index]));
 }
 
 /** A picture as the address of a PNG file, for use inside a drawing. */

@@ -1,12 +1,12 @@
 // The panels of a frame that Python has drawn, laid out to fit one screen.
 
 import { html, row, sized, svg } from "./elements.js";
+import { WIDEST_BLOCKY } from "./picture.js";
 
 const TALLEST = 380; // of all the panels together, with their titles
 const TALLEST_ASIDE = 165;
 const NARROWEST = 440; // many panels are let grow tall, rather than made too small to read
 const TITLE_AND_GAP = 27;
-const WIDEST_BLOCKY = 340;
 
 /** One picture, perhaps partly under another, with its marks and its title. */
 class StoredPanel {

@@ -3,7 +3,7 @@
 // A picture is { height, width, values }, with four bytes for each pixel as a canvas gives them,
 // of which the last, the opacity, is not read. The conversion is JPEG's form of ITU-R BT.601.
 
-import { Plane } from "../plane.js";
+import { Plane, clamp } from "../plane.js";
 import { padded } from "./padding.js";
 
 const CHANNELS = 4;
@@ -88,5 +88,5 @@ function doubled(plane, height, width) {
 /** Along a side of so many pixels, the chroma sample that is second nearest to one of them. */
 function nextSample(pixel, side) {
   const beside = pixel % 2 === 0 ? pixel - 1 : pixel + 1;
-  return Math.min(Math.max(beside, 0), side - 1) >> 1;
+  return clamp(beside, 0, side - 1) >> 1;
 }

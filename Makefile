@@ -6,13 +6,17 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 JS_TOOLS := .venv/node/node_modules/.bin
 JS_SOURCE := fractalbook/widgets/browser
 
-.PHONY: book check test lint lint-js format-js page results lab clean
+.PHONY: book pdf check test lint lint-js format-js page results lab clean
 
 # Always from clean: an incremental build misses changes to the package and can hide a failed cell.
 book: $(READY)
 	rm -rf _build
 	$(BIN)/python -m fractalbook._publishing.execution
 	$(BIN)/jupyter-book build . -W --keep-going
+
+# The whole book as _build/fractalbook.pdf, printed from the site by Chromium.
+pdf: book
+	$(BIN)/python -m fractalbook._publishing.pdf
 
 # The quick loop: all that needs no book, no browser and no long search.
 check: lint

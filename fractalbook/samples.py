@@ -3,12 +3,14 @@
 from importlib import import_module
 
 import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image
 
-from fractalbook._core.errors import FractalbookError, unknown
+from fractalbook._core.errors import FractalbookError, check_size, unknown
 from fractalbook._core.images import as_image, shrink, to_pixels
 from fractalbook._core.types import Pixels
 
-__all__ = ["sample"]
+__all__ = ["grey_square", "sample"]
 
 _SOURCES = {
     "camera": "pywt.data",
@@ -19,6 +21,7 @@ _SOURCES = {
     "gravel": "skimage.data",
 }
 _SIDE = 512
+_LUMA = (0.299, 0.587, 0.114)
 
 
 def sample(name: str, size: int = _SIDE, *, colour: bool = False) -> Pixels:
@@ -52,3 +55,29 @@ def sample(name: str, size: int = _SIDE, *, colour: bool = False) -> Pixels:
     red, green, blue = shrink(np.moveaxis(picture, 2, 0), _SIDE // size)
     luma = 0.299 * red + 0.587 * green + 0.114 * blue
     return to_pixels(np.dstack([red, green, blue]) if colour else luma)
+
+
+def grey_square(picture: ArrayLike, size: int = _SIDE) -> Pixels:
+    """Any picture in the form that the book's pages work on: grey, square, and `size` on a side.
+
+    The largest square is cut from the middle of the picture's luma, and scaled. A picture that
+    already has the form comes back as it is.
+
+    Examples
+    --------
+    >>> grey_square(np.zeros((301, 451, 3), np.uint8), 256).shape
+    (256, 256)
+    """
+    if isinstance(size, bool) or not isinstance(size, int | np.integer) or size < 1:
+        raise FractalbookError(f"size must be a whole number of pixels, not {size!r}")
+    check_size(size, size, "the square")
+    pixels = as_image(picture)
+    side = min(pixels.shape[:2])
+    top = (pixels.shape[0] - side) // 2
+    left = (pixels.shape[1] - side) // 2
+    square = pixels[top : top + side, left : left + side]
+    if square.ndim == 3:
+        square = to_pixels(square @ np.array(_LUMA, np.float32))
+    if side % size == 0:
+        return to_pixels(shrink(square, side // size))
+    return np.array(Image.fromarray(square).resize((size, size), Image.Resampling.LANCZOS))

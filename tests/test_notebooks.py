@@ -2,7 +2,8 @@
 
 import json
 import re
-from itertools import takewhile
+import sys
+from itertools import pairwise, takewhile
 
 import nbformat
 import pytest
@@ -11,9 +12,9 @@ from helpers import PAGES, ROOT, refused
 from fractalbook._cli import main
 from fractalbook._publishing.contents import NOTEBOOKS
 from fractalbook._publishing.execution import LIVE, UNSOLVED, record_of, run_book
-from fractalbook._publishing.notebooks import export, notebook
+from fractalbook._publishing.notebooks import CHECK_TITLE, download, export, notebook
 from fractalbook._publishing.numbering import labels
-from fractalbook._publishing.pages import blocks_of
+from fractalbook._publishing.pages import blocks_of, title_of
 from fractalbook._publishing.plain import plain
 from fractalbook.coders.registry import CODERS
 from fractalbook.exercises import WrongAnswer, checking
@@ -66,28 +67,46 @@ def test_a_notebook_is_plain_and_has_no_outputs(page, solutions):
             assert set(re.findall(r"\]\(([^)]*)\)", cell.source)) <= set(NOTEBOOKS.values())
 
 
+def letter_of(block):
+    if block.kind == "exercise":
+        return "P" if block.is_pencil else "E"
+    letters = {"hint": "H", "solution-start": "(", "solution-end": ")", "stub": "S", "check": "C"}
+    return letters.get((block.tags or [block.kind])[0], ".")
+
+
 @each_page
 def test_each_exercise_has_a_stub_and_a_check_and_only_the_instructor_has_solutions(page):
-    letters = {
-        "exercise": "E",
-        "solution-start": "(",
-        "solution-end": ")",
-        "stub": "S",
-        "check": "C",
-    }
-    blocks = blocks_of(page)
-    layout = "".join(letters.get((x.tags or [x.kind])[0], ".") for x in blocks)
-    assert re.fullmatch(r"\.*(ES\(\.+C\))*", layout)
+    layout = "".join(map(letter_of, blocks_of(page)))
+    assert re.fullmatch(r"\.*(EH?S\(\.+C\)\.?|PH?\(\.+\)\.?)*", layout)
     student, instructor = read(page).cells, read(page, solutions=True).cells
-    count = layout.count("E")
-    assert sum(tagged(cell, "stub") for cell in student) == count
+    assert sum(tagged(cell, "stub") for cell in student) == layout.count("E")
+    assert sum(cell.source == "*Your answer:*" for cell in student) == layout.count("P")
     assert not any(tagged(cell, "stub") for cell in instructor)
-    assert [sum(x.source == "**Solution.**" for x in cells) for cells in (student, instructor)] == [
-        0,
-        count,
-    ]
+    assert not any(cell.source == "**Solution.**" for cell in student)
+    assert sum(cell.source == "**Solution.**" for cell in instructor) == layout.count("(")
     first = next((k for k, cell in enumerate(student) if tagged(cell, "stub")), len(student))
     assert all(cell.metadata.get("tags") for cell in student[first:] if cell.cell_type == "code")
+
+
+@each_page
+def test_each_exercise_says_how_hard_it_is_and_a_hard_one_has_a_folded_hint(page):
+    for block, following in pairwise(blocks_of(page)):
+        if block.kind == "exercise":
+            assert block.difficulty, block.argument
+            assert block.difficulty != "hard" or following.kind == "hint", block.argument
+        if block.kind == "hint":
+            assert block.option("class") == "dropdown"
+    hints = sum(block.kind == "hint" for block in blocks_of(page))
+    assert sum(cell.source.startswith("<details>") for cell in read(page).cells) == hints
+
+
+@each_page
+def test_a_students_checks_are_folded_in_jupyter_and_in_colab(page):
+    for cell in read(page).cells:
+        if tagged(cell, "check"):
+            assert cell.metadata.jupyter.source_hidden is True
+            assert cell.metadata.cellView == "form"
+            assert cell.source.startswith("# @title Check")
 
 
 @pytest.mark.parametrize("coder", CODERS)
@@ -98,7 +117,9 @@ def test_every_coders_algorithm_is_listed_whole(coder):
 
 
 def sources(cells):
-    return [cell.source.strip() for cell in cells if cell.cell_type == "code"]
+    """The lines of code, however they are cut into cells."""
+    code = [x.source for x in cells if x.cell_type == "code" and not tagged(x, "install")]
+    return [line for x in code for line in x.removeprefix(CHECK_TITLE).splitlines() if line]
 
 
 @pytest.mark.parametrize("page", [x for x in NOTEBOOKS if sources(read(x).cells)])
@@ -183,3 +204,38 @@ def test_the_install_cell_passes_its_text_on_as_one_argument(monkeypatch):
     monkeypatch.setattr("subprocess.run", lambda command, check: commands.append(command))
     exec("".join(json.loads(notebook("index", install=spec))["cells"][1]["source"]))
     assert commands[0][-3:] == ["install", "--", spec]
+
+
+@each_page
+def test_a_downloaded_notebook_links_to_no_file_that_is_not_there(page):
+    def links(data):
+        cells = nbformat.reads(data.decode(), 4).cells
+        prose = [x.source for x in cells if x.cell_type == "markdown" and not is_listing(x)]
+        return re.findall(r"\]\(([^)]*)\)", "\n".join(prose))
+
+    assert not links(download(page))
+    assert not links(notebook(page, install="anything"))
+    pages = {file: name for name, file in NOTEBOOKS.items()}
+    wanted = [f"https://example.org/fb/book/{pages[file]}.html" for file in links(notebook(page))]
+    assert links(download(page, site="https://example.org/fb/")) == wanted
+
+
+def test_a_link_that_cannot_be_followed_names_its_section():
+    named = f"*{title_of('primer/collage')}* (the book's section 2.2)"
+    assert named in download("jacquin/search").decode()
+
+
+@pytest.mark.parametrize(
+    ("repository", "advice"),
+    [
+        ("", 'pip install "FOLDER[notebooks]"'),
+        ("https://example.org/a'b", "git+https://example.org/a'b"),
+    ],
+)
+def test_the_first_cell_says_what_to_install_only_if_it_is_missing(monkeypatch, repository, advice):
+    cells = nbformat.reads(download("jacquin/search", repository=repository).decode(), 4).cells
+    first = next(cell.source for cell in cells if cell.cell_type == "code")
+    exec(first, {})
+    monkeypatch.setitem(sys.modules, "fractalbook", None)
+    with pytest.raises(ImportError, match=re.escape(advice)):
+        exec(first, {})

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 import fractalbook as fb
 from fractalbook._publishing.contents import NOTEBOOKS
-from fractalbook._publishing.notebooks import notebook
+from fractalbook._publishing.notebooks import download
 from fractalbook.samples import sample
 
 
@@ -129,7 +129,7 @@ def test_in_print_a_widget_is_a_picture(visit):
 def test_the_download_button_gives_the_students_notebook(site, name):
     page = site / f"book/{name}.html"
     [address] = re.findall(r'href="([^"]*\.ipynb)"', page.read_text(encoding="utf-8"))
-    assert (page.parent / address).read_bytes() == notebook(name)
+    assert (page.parent / address).read_bytes() == download(name)
 
 
 @pytest.mark.slow
@@ -145,6 +145,8 @@ def test_launch_buttons_appear_with_a_repository_and_open_the_notebooks(tmp_path
     html = (tmp_path / "_build/html/book/index.html").read_text(encoding="utf-8")
     assert "OWNER/REPOSITORY/blob/main/notebooks/00-start.ipynb" in html
     assert "urlpath=lab/tree/notebooks/00-start.ipynb" in html
+    offered = (tmp_path / "_build/html/_sources/notebooks/00-start.ipynb").read_text("utf-8")
+    assert "git+https://github.com/OWNER/REPOSITORY" in offered
 
 
 def test_the_wipe_follows_the_pointer(visit):

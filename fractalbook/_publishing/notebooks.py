@@ -1,129 +1,143 @@
 """The pages as Jupyter notebooks, for students or with solutions.
 
 An exercise is followed by a cell tagged `stub`, and its solution ends with one tagged `check`. A
-student gets those two; an instructor gets the solution and the check. Neither gets the cells tagged
-`pin`, which hold the prose to the measured numbers when the book is built.
+student gets those two; an instructor gets the solution and the check. A pencil exercise has neither
+cell. Nobody gets the cells tagged `pin`, which hold the prose to the measured numbers when the book
+is built.
 """
 
-import hashlib
-import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-from fractalbook._core.errors import FractalbookError
-from fractalbook._io.files import quoted, write_file
+from fractalbook._publishing.cells import (
+    FOLDED,
+    Cell,
+    code,
+    is_untouched,
+    make_folder,
+    notebook_file,
+    prose,
+    write_notebook,
+)
 from fractalbook._publishing.contents import NOTEBOOKS
 from fractalbook._publishing.numbering import heading, label_of, labels, numbered_title
 from fractalbook._publishing.pages import Block, blocks_of, listing_of, title_of
-from fractalbook._publishing.plain import plain, works_cited
+from fractalbook._publishing.plain import folded_hint, plain, works_cited
+from fractalbook._publishing.standing_alone import first_cell, without_neighbours
 
-Cell = dict[str, Any]
+OWN_PICTURE = re.compile(
+    r'^(\w+) = sample\(.*\)  # or your own: fb\.load_image\("mine\.jpg"\)$'
+    r"(?:\n\1 = grey_square\(.*$)?",
+    re.M,
+)
+"""The lines of a page's first cell where a student may put another picture."""
 
-_KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
-_INSTALLER = """\
-import importlib.util
-import subprocess
-import sys
-
-if importlib.util.find_spec("fractalbook") is None:  # as on a fresh Colab machine
-    subprocess.run([sys.executable, "-m", "pip", "install", "--", {!r}], check=True)"""
-
-
-def _prose(text: str) -> Cell:
-    return {"cell_type": "markdown", "metadata": {}, "source": text}
+# Colab shows a folded cell's title, and JupyterLab its first line.
+CHECK_TITLE = "# @title Check: run this cell to try your answer\n"
 
 
-def _code(source: str, **metadata: object) -> Cell:
-    unrun: Cell = {"execution_count": None, "outputs": []}
-    return {"cell_type": "code", "metadata": metadata, "source": source, **unrun}
+def notebook(page: str, solutions: bool = False, install: str | None = None) -> bytes:
+    """A page's .ipynb file, for a folder that holds the other pages too.
+
+    With `install`, its first cell gets the package from there if need be. That is for Colab, which
+    opens one file at a time, so the notebook then has no links to its neighbours.
+    """
+    cells = _whole(page, solutions, first_cell(install=install))
+    return notebook_file(cells if install is None else without_neighbours(cells))
+
+
+def download(page: str, site: str = "", repository: str = "") -> bytes:
+    """The students' notebook for a page's download button, given such addresses as are known."""
+    cells = _whole(page, False, first_cell(repository=repository))
+    return notebook_file(without_neighbours(cells, site))
+
+
+def _whole(page: str, solutions: bool, first: Cell) -> list[Cell]:
+    opening, *rest = _cells(page, solutions)
+    opening["source"] = opening["source"].replace(title_of(page), numbered_title(page), 1)
+    has_code = any(cell["cell_type"] == "code" for cell in rest)
+    return [opening, first, *rest] if has_code else [opening, *rest]
+
+
+def _cells(page: str, solutions: bool) -> Iterator[Cell]:
+    withheld = False
+    is_pencil = False
+    for block in blocks_of(page):
+        if block.kind == "exercise":
+            is_pencil = block.is_pencil
+        if block.kind == "solution-start":
+            withheld = not solutions
+            if solutions or is_pencil:
+                yield prose("**Solution.**" if solutions else "*Your answer:*")
+        elif block.kind == "solution-end":
+            withheld = False
+        elif withheld and "check" not in block.tags:
+            continue
+        elif block.kind == "code-cell":
+            yield from _code_cells(block, page, solutions)
+        else:
+            yield prose(_text_of(block, page))
+    if works := works_cited(page):
+        yield prose(works)
+
+
+def _text_of(block: Block, page: str) -> str:
+    body = plain(block.body, page)
+    if block.kind == "prose":
+        return body
+    if block.kind == "literalinclude":
+        return "**`{}`**\n\n```python\n{}```".format(*listing_of(block))
+    if block.kind == "exercise":
+        return f"### {heading(block)}\n\n*{block.difficulty.capitalize()}.* {body}"
+    if block.kind == "hint":
+        return folded_hint(body)
+    return f"**{heading(block)}.**\n\n{body}" + "\n\n∎" * (block.kind == "prf:proof")
 
 
 def _code_cells(block: Block, page: str, solutions: bool) -> Iterator[Cell]:
     if "pin" in block.tags:
         return
-    if "check" in block.tags:  # Run All should go on past an exercise that is not done yet
-        yield _code(block.body, tags=["check"] if solutions else ["check", "raises-exception"])
+    if "check" in block.tags and solutions:
+        yield code(block.body, tags=["check"])
+    elif "check" in block.tags:  # Run All should go on past an exercise that is not done yet
+        yield code(CHECK_TITLE + block.body, tags=["check", "raises-exception"], **FOLDED)
     elif "stub" in block.tags:
-        yield from () if solutions else [_code(block.body, tags=["stub"])]
+        yield from () if solutions else [code(block.body, tags=["stub"])]
     elif "hide-input" in block.tags:
-        yield _code(block.body, jupyter={"source_hidden": True})
+        yield from _folded_but_for_the_picture(block.body)
     else:
-        yield _code(block.body)
+        yield code(block.body)
     if caption := block.option("caption"):
-        yield _prose(f"**{labels()[label_of(block)][1]}.** {plain(caption, page)}")
+        yield prose(f"**{labels()[label_of(block)][1]}.** {plain(caption, page)}")
 
 
-def _cells(page: str, solutions: bool) -> Iterator[Cell]:
-    withheld = False
-    for block in blocks_of(page):
-        body = "" if block.kind == "code-cell" else plain(block.body, page)
-        if block.kind.startswith("solution-"):
-            withheld = block.kind == "solution-start" and not solutions
-            yield from (
-                [_prose("**Solution.**")] if block.kind == "solution-start" and solutions else ()
-            )
-        elif withheld and "check" not in block.tags:
-            continue
-        elif block.kind == "code-cell":
-            yield from _code_cells(block, page, solutions)
-        elif block.kind == "prose":
-            yield _prose(body)
-        elif block.kind == "literalinclude":
-            yield _prose("**`{}`**\n\n```python\n{}```".format(*listing_of(block)))
-        elif block.kind == "exercise":
-            yield _prose(f"### {heading(block)}\n\n{body}")
-        else:
-            yield _prose(f"**{heading(block)}.**\n\n{body}" + "\n\n∎" * (block.kind == "prf:proof"))
-    if works := works_cited(page):
-        yield _prose(works)
-
-
-def _checksum(cells: object) -> str:
-    return hashlib.sha256(json.dumps(cells, sort_keys=True).encode()).hexdigest()[:16]
-
-
-def notebook(page: str, solutions: bool = False, install: str | None = None) -> bytes:
-    """A page's .ipynb file. With `install`, a first cell gets the package from there if need be."""
-    cells = list(_cells(page, solutions))
-    cells[0]["source"] = cells[0]["source"].replace(title_of(page), numbered_title(page), 1)
-    if install is not None:
-        cells.insert(1, _code(_INSTALLER.format(install)))
-    for number, cell in enumerate(cells):
-        cell |= {"id": f"cell-{number}", "source": cell["source"].splitlines(keepends=True)}
-    metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
-    metadata["fractalbook"] = {"checksum": _checksum(cells)}
-    whole = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
-    return f"{json.dumps(whole, indent=1, ensure_ascii=False)}\n".encode()
-
-
-def _is_untouched(path: Path) -> bool:
-    """Whether a file's cells are exactly as some export wrote them, with no outputs even."""
-    try:
-        whole = json.loads(path.read_bytes())
-        return bool(whole["metadata"]["fractalbook"]["checksum"] == _checksum(whole["cells"]))
-    except (OSError, ValueError, LookupError, TypeError):
-        return False
+def _folded_but_for_the_picture(source: str) -> Iterator[Cell]:
+    """A student cannot change a picture that is hidden among the imports."""
+    picture = OWN_PICTURE.search(source)
+    if not picture:
+        yield code(source, **FOLDED)
+        return
+    yield code(source[: picture.start()].strip(), **FOLDED)
+    yield code(picture[0])
+    if rest := source[picture.end() :].strip():
+        yield code(rest, **FOLDED)
 
 
 def _remove_renumbered(path: Path) -> None:
     """Remove untouched copies of a notebook that another edition of the book numbered otherwise."""
     _, _, stem = path.name.partition("-")
     for other in path.parent.glob(f"[0-9]*-{stem}"):
-        if other != path and _is_untouched(other):
+        if other != path and is_untouched(other):
             other.unlink()
 
 
 def export(folder: Path, solutions: bool, force: bool, install: str | None) -> list[str]:
     """Write every notebook. Returns the names of the files that were left as someone's work."""
-    if folder.exists() and not folder.is_dir():
-        raise FractalbookError(f"{quoted(folder)} is not a folder")
-    folder.mkdir(parents=True, exist_ok=True)
+    make_folder(folder)
     kept = []
     for page, name in NOTEBOOKS.items():
-        if force or not (folder / name).exists() or _is_untouched(folder / name):
-            write_file(folder / name, notebook(page, solutions, install))
-        else:
+        if not write_notebook(folder / name, notebook(page, solutions, install), force):
             kept.append(name)
         _remove_renumbered(folder / name)
     return kept

@@ -9,6 +9,9 @@ _PACKAGE = Path(__file__).parent.parent
 BOOK = _PACKAGE / "_book" if (_PACKAGE / "_book").is_dir() else _PACKAGE.parent / "book"
 """Inside an installed package, or beside a checkout's."""
 
+DIFFICULTIES = ("easy", "medium", "hard")
+"""An exercise has one of these as a class: for some minutes, half an hour, and an evening."""
+
 _FRONT_MATTER = re.compile(r"\A---\n(.*?)^---\n", re.S | re.M)
 _OPTIONS = re.compile(r"\A(?::[\w-]+:.*\n)*")
 _DIRECTIVE = re.compile(r"^(`{3,})\{([\w:-]+)\} *([^\n]*)\n(.*?)^\1$", re.S | re.M)
@@ -36,6 +39,16 @@ class Block(NamedTuple):
     @property
     def tags(self) -> list[str]:
         return re.findall(r"[\w-]+", self.option("tags"))
+
+    @property
+    def difficulty(self) -> str:
+        """How hard an exercise is marked."""
+        return next((x for x in self.option("class").split() if x in DIFFICULTIES), "")
+
+    @property
+    def is_pencil(self) -> bool:
+        """Whether an exercise is a proof or the like, with no cell to fill in and no check."""
+        return "pencil" in self.option("class").split()
 
 
 @cache

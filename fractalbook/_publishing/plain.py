@@ -20,6 +20,11 @@ def works_cited(page: str) -> str:
     return "\n".join(["## Works cited\n", *lines]) if lines else ""
 
 
+def folded_hint(text: str) -> str:
+    """A hint that stays out of sight until it is asked for."""
+    return f"<details><summary>Hint</summary>\n\n{text}\n\n</details>"
+
+
 def plain(text: str, page: str) -> str:
     """Prose from a page, with its references turned into words and links between notebooks."""
 

@@ -9,8 +9,22 @@ from sphinx.application import Sphinx
 
 from fractalbook._publishing.contents import NOTEBOOKS
 from fractalbook._publishing.links import link_names, link_terms
-from fractalbook._publishing.notebooks import notebook
+from fractalbook._publishing.notebooks import download
+from fractalbook._publishing.pages import DIFFICULTIES
 from fractalbook._runtime.progress import STATIC_BUILD
+
+# Jupyter Book names its own repository when `_config.yml` names none.
+_PLACEHOLDER_REPOSITORY = "https://github.com/executablebooks/jupyter-book"
+
+
+def _mark_difficulty(_app: Sphinx, doctree: nodes.document, _name: str) -> None:
+    """Say in each exercise's title how hard it is, and whether it is one for pencil and paper."""
+    for exercise in doctree.findall(nodes.Admonition):
+        if "exercise" in exercise["classes"]:
+            marks = [x for x in (*DIFFICULTIES, "pencil") if x in exercise["classes"]]
+            title = exercise[0]
+            title += nodes.Text(" ")
+            title += nodes.inline("", ", ".join(marks), classes=["difficulty"])
 
 
 def _keep_contrast(_app: Sphinx, doctree: nodes.document, _name: str) -> None:
@@ -44,7 +58,10 @@ def _offer_notebook(
         context["ipynb_source"] = f"{name}.ipynb"
         path = Path(app.outdir, "_sources", "notebooks", NOTEBOOKS[page])
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(notebook(page))
+        repository = app.config.html_theme_options.get("repository_url", "")
+        if repository == _PLACEHOLDER_REPOSITORY:
+            repository = ""
+        path.write_bytes(download(page, app.config.html_baseurl, repository))
 
 
 def _point_buttons(
@@ -67,6 +84,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     os.environ[STATIC_BUILD] = "1"
     app.connect("doctree-read", _name_set_up)
     app.connect("doctree-resolved", _keep_contrast)
+    app.connect("doctree-resolved", _mark_difficulty)
     app.connect("doctree-resolved", link_terms)
     app.connect("doctree-resolved", link_names)
     app.connect("html-page-context", _offer_notebook, priority=400)

@@ -21,16 +21,15 @@ pytestmark = pytest.mark.slow
 def first_use(folder, before="", **settings):
     """Code a few bits with a copy of the package, and return what it says."""
     script = f"{before}\nfrom fractalbook.entropy import Writer; Writer().uniform('x', [3], 5)"
-    kept = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    done = subprocess.run(
-        [sys.executable, "-B", "-c", script], cwd=folder, env=kept | settings, capture_output=True
-    )
+    command = [sys.executable, "-B", "-c", script]
+    done = subprocess.run(command, cwd=folder, env=os.environ | settings, capture_output=True)
     assert done.returncode == 0, done.stderr
     return done.stderr.decode()
 
 
 @pytest.fixture
-def copy(tmp_path):
+def copy(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     skipped = shutil.ignore_patterns("__pycache__")
     return Path(shutil.copytree(ROOT / "fractalbook", tmp_path / "fractalbook", ignore=skipped))
 
@@ -40,15 +39,21 @@ def test_only_the_first_use_says_that_it_is_compiling(copy):
     assert first_use(copy.parent) == ""
 
 
+def test_the_loops_are_kept_where_numba_cache_dir_says(copy):
+    first_use(copy.parent, NUMBA_CACHE_DIR=str(copy.parent / "named"))
+    assert {x.relative_to(copy.parent).parts[0] for x in copy.parent.rglob("*.nbc")} == {"named"}
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="moves the user's cache as Linux allows")
-def test_an_install_that_cannot_be_written_to(copy):
+def test_the_loops_are_kept_in_the_users_cache_and_never_in_the_package(copy, monkeypatch):
     """A file in the way stops even the superuser, whom permissions would not."""
-    for folder in {source.parent for source in copy.rglob("*.py")}:
-        (folder / "__pycache__").touch()
-    home = {"XDG_CACHE_HOME": str(copy.parent / "cache")}
-    assert "only once" in first_use(copy.parent, **home)
-    assert first_use(copy.parent, **home) == ""
+    monkeypatch.delenv("NUMBA_CACHE_DIR")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(copy.parent / "cache"))
+    before = set(copy.rglob("*"))
+    assert "only once" in first_use(copy.parent)
+    assert list((copy.parent / "cache").rglob("*.nbc"))
     assert "NUMBA_CACHE_DIR" in first_use(copy.parent, XDG_CACHE_HOME=str(copy / "__init__.py"))
+    assert set(copy.rglob("*")) == before
 
 
 def test_a_kernel_is_compiled_again_when_a_function_that_it_imports_changes(copy):
@@ -67,7 +72,7 @@ def test_a_kernel_is_compiled_again_when_a_function_that_it_imports_changes(copy
 @pytest.mark.parametrize("kept", [0, 60], ids=["emptied", "cut short"])
 def test_a_broken_cache_is_compiled_again_and_mended(copy, ending, kept):
     first_use(copy.parent)
-    for path in copy.rglob(f"*.{ending}"):
+    for path in copy.parent.rglob(f"*.{ending}"):
         path.write_bytes(path.read_bytes()[:kept])
     assert "compiling" in first_use(copy.parent)
     assert first_use(copy.parent) == ""
@@ -77,7 +82,7 @@ def test_a_broken_cache_is_compiled_again_and_mended(copy, ending, kept):
 def test_a_full_disk_costs_only_the_cache(copy):
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))"
     assert first_use(copy.parent, limit).count("could not be kept") == 1
-    assert not list(copy.rglob("*.nbi"))
+    assert not list(copy.parent.rglob("*.nbi"))
 
 
 def same_in_a_new_process(cases, picture, folder, before="", **settings):

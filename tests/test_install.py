@@ -50,13 +50,13 @@ def test_the_wheel_holds_every_file_of_the_package(sources):
 
 @pytest.mark.parametrize("python", PYTHONS)
 @pytest.mark.slow
-def test_encode_decode_and_export(sources, python, tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "loops"))  # to compile once for both
+def test_encode_decode_export_and_uninstall(sources, python, tmp_path, monkeypatch):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     run(python, "-m", "venv", "env", folder=tmp_path)
     tools = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
     fb.save_image(tmp_path / "in.png", photo := sample("astronaut", 64, colour=True))
     for number, source in enumerate(sources):
-        run(tools / "pip", "uninstall", "--yes", "fractalbook", folder=tmp_path)
         run(tools / "pip", "install", "--no-compile", source, folder=tmp_path)
         for command in (
             f"encode in.png {number}.fbk --ratio 12",
@@ -67,6 +67,8 @@ def test_encode_decode_and_export(sources, python, tmp_path, monkeypatch):
         assert fb.psnr(photo, fb.load_image(tmp_path / f"{number}.png")) > 22
         for page, name in NOTEBOOKS.items():
             assert (tmp_path / str(number) / name).read_bytes() == notebook(page)
+        run(tools / "pip", "uninstall", "--yes", "fractalbook", folder=tmp_path)
+        assert not list((tmp_path / "env").rglob("fractalbook*"))
 
 
 def pins_for(**machine):

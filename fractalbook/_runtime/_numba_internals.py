@@ -11,7 +11,7 @@ from operator import attrgetter
 from typing import Any
 
 from numba import njit, types
-from numba.core import event
+from numba.core import caching, event
 from numba.core.registry import CPUDispatcher
 
 from fractalbook._runtime.progress import announce
@@ -45,6 +45,19 @@ def kernel(function: Function, lean: bool, **options: object) -> Any:
     """A function that is always compiled. A lean one counts no references to arrays."""
     counting = {"_nrt": False} if lean else {}
     return njit(no_cfunc_wrapper=True, **counting, **options)(function)
+
+
+class _OutsideThePackage(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    """Numba's list of places, less the folder beside the source.
+
+    Pip would not uninstall that folder's files, and what was left would import as an empty package.
+    """
+
+    _locator_classes = (caching.UserProvidedCacheLocator, caching.UserWideCacheLocator)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    _impl_class = _OutsideThePackage
 
 
 class _ForgivingCache:
@@ -82,12 +95,12 @@ class _ForgivingCache:
 def keep_on_disk(dispatcher: Any, stamp: int) -> bool:
     """Keep a kernel's compiled code for as long as `stamp` is the same, if there is a folder."""
     try:
-        dispatcher.enable_caching()
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        cache = _Cache(dispatcher.py_func)
+    except RuntimeError:  # neither NUMBA_CACHE_DIR nor the user's cache can be written
         return False
-    attrgetter(*_CACHE_NAMES, _STAMP)(dispatcher._cache)  # setting a lost name would not fail
-    dispatcher._cache._cache_file._source_stamp = stamp
-    dispatcher._cache = _ForgivingCache(dispatcher._cache)
+    attrgetter(*_CACHE_NAMES, _STAMP)(cache)  # setting a lost name would not fail
+    cache._cache_file._source_stamp = stamp
+    dispatcher._cache = _ForgivingCache(cache)
     return True
 
 
@@ -110,7 +123,10 @@ def _look_for_every_name() -> None:
     attrgetter("get_call_template")(CPUDispatcher)
     attrgetter("unliteral")(types)
     attrgetter("Listener", "register")(event)
-    keep_on_disk(njit(_look_for_every_name), stamp=0)
+    attrgetter("FunctionCache._impl_class._locator_classes")(caching)
+    dispatcher = njit(_look_for_every_name)
+    attrgetter("_cache")(dispatcher)
+    keep_on_disk(dispatcher, stamp=0)
 
 
 _look_for_every_name()

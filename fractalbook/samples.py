@@ -10,7 +10,7 @@ from fractalbook._core.errors import FractalbookError, check_size, unknown
 from fractalbook._core.images import as_image, shrink, to_pixels
 from fractalbook._core.types import Pixels
 
-__all__ = ["grey_square", "sample"]
+__all__ = ["grey_square", "random_picture", "sample"]
 
 _SOURCES = {
     "camera": "pywt.data",
@@ -20,6 +20,7 @@ _SOURCES = {
     "grass": "skimage.data",
     "gravel": "skimage.data",
 }
+_SCENES = ("camera", "ascent", "astronaut")  # the others are textures
 _SIDE = 512
 _LUMA = (0.299, 0.587, 0.114)
 
@@ -81,3 +82,37 @@ def grey_square(picture: ArrayLike, size: int = _SIDE) -> Pixels:
     if side % size == 0:
         return to_pixels(shrink(square, side // size))
     return np.array(Image.fromarray(square).resize((size, size), Image.Resampling.LANCZOS))
+
+
+def random_picture(
+    seed: int | np.random.Generator, size: int = _SIDE, *, source: ArrayLike | None = None
+) -> Pixels:
+    """A grey square that differs with the seed, for trying a coder on something new.
+
+    It is a random part of a photograph, at least half as wide as the whole. It is scaled, turned at
+    random, and made a little lighter or darker.
+
+    Parameters
+    ----------
+    seed : int or numpy.random.Generator
+    size : int
+        The side in pixels.
+    source : array, optional
+        The photograph. By default it is "camera", "ascent" or "astronaut".
+
+    Examples
+    --------
+    >>> random_picture(7, 48).shape
+    (48, 48)
+    """
+    rng = np.random.default_rng(seed)
+    pixels = sample(str(rng.choice(_SCENES))) if source is None else as_image(source)
+    height, width = pixels.shape[:2]
+    widest = min(height, width)
+    side = rng.integers((widest + 1) // 2, widest, endpoint=True)
+    top = rng.integers(height - side, endpoint=True)
+    left = rng.integers(width - side, endpoint=True)
+    square = grey_square(pixels[top : top + side, left : left + side], size)
+    turned = np.rot90(square.T if rng.integers(2) else square, rng.integers(4))
+    gamma = rng.uniform(0.8, 1.25)
+    return np.ascontiguousarray(to_pixels(255 * (turned / 255) ** gamma))

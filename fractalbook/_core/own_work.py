@@ -1,0 +1,74 @@
+"""Telling a student's own code from a call to someone else's.
+
+Python reports each function that starts while theirs is running. So it makes no difference how the
+other function was imported, or under what name. This stops a shortcut, and not a determined cheat.
+"""
+
+import sys
+import threading
+from collections.abc import Callable
+from types import FrameType
+from typing import Any, NamedTuple
+
+# Numba reports to this module whenever it compiles, even a student's function.
+_ALWAYS_ALLOWED = ("fractalbook._runtime._numba_internals",)
+
+
+class Borrowed(AssertionError):
+    """A student's function has called one that is not theirs to call."""
+
+
+class Rules(NamedTuple):
+    """Modules, by their full names. A name also stands for every module under it."""
+
+    forbidden: tuple[str, ...]
+    allowed: tuple[str, ...]
+    """These are exceptions, and may themselves call what they like."""
+
+
+def own_work(function: Callable[..., Any], name: str, rules: Rules) -> Callable[..., Any]:
+    """The same function, except that it raises `Borrowed` if it breaks the rules."""
+
+    def watched(*arguments: Any, **keywords: Any) -> Any:
+        watch = _Watch(rules)
+        tracers = sys.gettrace(), threading.gettrace()
+        threading.settrace(watch)
+        sys.settrace(watch)
+        try:
+            return function(*arguments, **keywords)
+        finally:
+            sys.settrace(tracers[0])
+            threading.settrace(tracers[1])  # type: ignore[arg-type]
+            if watch.borrowed:
+                raise Borrowed(
+                    f"{name} calls {watch.borrowed}, and this is for you to write yourself"
+                ) from None
+
+    return watched
+
+
+class _Watch:
+    """A tracer, as a debugger would set. It notes the first call that is forbidden."""
+
+    def __init__(self, rules: Rules) -> None:
+        self._forbidden = tuple(f"{module}." for module in rules.forbidden)
+        self._allowed = tuple(f"{module}." for module in rules.allowed + _ALWAYS_ALLOWED)
+        self.borrowed = ""
+
+    def __call__(self, frame: FrameType, _event: str, _detail: object) -> None:
+        module = _module_of(frame)
+        if module.startswith(self._forbidden) and not self.borrowed and not self._excused(frame):
+            self.borrowed = f"{module}{frame.f_code.co_name}"
+
+    def _excused(self, frame: FrameType | None) -> bool:
+        """Whether the call is part of an import, or was made on behalf of an allowed module."""
+        while frame is not None and _module_of(frame) != f"{__name__}.":
+            if _module_of(frame).startswith(self._allowed) or frame.f_code.co_name == "<module>":
+                return True
+            frame = frame.f_back
+        return False
+
+
+def _module_of(frame: FrameType) -> str:
+    """With a dot at its end, so that it starts with each package that it is in, and with itself."""
+    return f"{frame.f_globals.get('__name__')}."

@@ -38,6 +38,7 @@ parts:
           - file: book/jacquin/richer
           - file: book/jacquin/variations
           - file: book/jacquin/results
+          - file: book/jacquin/workshop
           - file: book/jacquin/paper
           - file: book/jacquin/reading
       - file: book/baharav/index
@@ -54,6 +55,7 @@ parts:
           - file: book/baharav/enlarging
           - file: book/baharav/adaptive
           - file: book/baharav/results
+          - file: book/baharav/workshop
           - file: book/baharav/paper
           - file: book/baharav/reading
       - file: book/davis/index
@@ -70,6 +72,7 @@ parts:
           - file: book/davis/ezw
           - file: book/davis/zerotrees
           - file: book/davis/results
+          - file: book/davis/workshop
           - file: book/davis/paper
           - file: book/davis/reading
       - file: book/po/index
@@ -80,6 +83,7 @@ parts:
           - file: book/po/results
           - file: book/po/closed-loop
           - file: book/po/optimal
+          - file: book/po/workshop
           - file: book/po/paper
           - file: book/po/reading
       - file: book/hartenstein/index
@@ -96,6 +100,7 @@ parts:
           - file: book/hartenstein/results
           - file: book/hartenstein/rivals
           - file: book/hartenstein/verdict
+          - file: book/hartenstein/workshop
           - file: book/hartenstein/paper
           - file: book/hartenstein/reading
       - file: book/beyond/index

@@ -113,6 +113,6 @@ def random_picture(
     top = rng.integers(height - side, endpoint=True)
     left = rng.integers(width - side, endpoint=True)
     square = grey_square(pixels[top : top + side, left : left + side], size)
-    turned = np.rot90(square.T if rng.integers(2) else square, rng.integers(4))
+    turned = np.rot90(square.T if rng.integers(2) else square, int(rng.integers(4)))
     gamma = rng.uniform(0.8, 1.25)
     return np.ascontiguousarray(to_pixels(255 * (turned / 255) ** gamma))

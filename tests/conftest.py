@@ -4,6 +4,7 @@ import os
 import shutil
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import matplotlib
 import pytest
@@ -11,6 +12,7 @@ from browsing import Visitor, run_engine
 from hypothesis import settings
 
 import fractalbook as fb
+from fractalbook.coders._plugins.table import PLUGINS
 
 ROOT = Path(__file__).parent.parent
 
@@ -55,6 +57,13 @@ def load(tmp_path):
         return fb.load_image(tmp_path / name)
 
     return write_and_load
+
+
+@pytest.fixture
+def own_plugins():
+    """Whatever the test registers is forgotten afterwards."""
+    with mock.patch.dict(PLUGINS):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -15,7 +15,6 @@ from helpers import refused
 import fractalbook as fb
 from fractalbook._publishing.contents import NOTEBOOKS
 from fractalbook._publishing.notebooks import OWN_PICTURE, notebook
-from fractalbook.coders._plugins import table
 from fractalbook.samples import grey_square, sample
 
 # Neither is in the book. One is in colour and wide, the other grey and tall, and all sides are odd.
@@ -41,6 +40,7 @@ def test_a_notebook_that_opens_on_a_photograph_says_where_to_put_ones_own(page):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("own_plugins")
 @pytest.mark.parametrize("page", WITH_A_PICTURE)
 def test_a_notebook_runs_on_another_photograph(page, tmp_path, monkeypatch):
     """The pages take the two photographs in turn, unless FRACTALBOOK_PICTURE names a file."""
@@ -57,17 +57,12 @@ def test_a_notebook_runs_on_another_photograph(page, tmp_path, monkeypatch):
     kernel = types.ModuleType("kernel")
     kernel.display = lambda *_: None
     monkeypatch.setitem(sys.modules, "kernel", kernel)
-    registered = dict(table.PLUGINS)
-    try:
-        with plt.rc_context():
-            for number, cell in enumerate(cells_of(page)):
-                path = tmp_path / f"cell_{number}.py"  # so that a failure shows its line
-                path.write_text(source := OWN_PICTURE.sub(with_mine, cell), encoding="utf-8")
-                exec(compile(source, path, "exec"), vars(kernel))
-                plt.close("all")
-    finally:
-        table.PLUGINS.clear()
-        table.PLUGINS.update(registered)
+    with plt.rc_context():
+        for number, cell in enumerate(cells_of(page)):
+            path = tmp_path / f"cell_{number}.py"  # so that a failure shows its line
+            path.write_text(source := OWN_PICTURE.sub(with_mine, cell), encoding="utf-8")
+            exec(compile(source, path, "exec"), vars(kernel))
+            plt.close("all")
 
 
 def test_a_grey_square_is_the_middle_of_the_luma():

@@ -28,7 +28,9 @@ def commands() -> None:
 
 for _command in (coding.encode, coding.decode, coding.info, coding.coders):
     commands.add_command(_command)
-for _command in (measuring.compare, measuring.replicate, measuring.bench, teaching.notebooks):
+for _command in (measuring.compare, measuring.replicate, measuring.bench):
+    commands.add_command(_command)
+for _command in (teaching.notebooks, teaching.assignments, teaching.contest):
     commands.add_command(_command)
 
 

@@ -1,16 +1,14 @@
 """What `compare` leaves: tables, one JSON object, and the summary that it prints."""
 
-import csv
-import io
 import json
 from pathlib import Path
 
 from fractalbook._cli.charts import write_charts
-from fractalbook._cli.tables import table
+from fractalbook._cli.tables import as_csv, table
 from fractalbook._core.errors import FractalbookError
 from fractalbook._io.files import quoted, write_file
 from fractalbook.evaluation.benchmark import machine
-from fractalbook.evaluation.comparison import COLUMNS, JOURNAL, Comparison, Row
+from fractalbook.evaluation.comparison import COLUMNS, JOURNAL, Comparison
 from fractalbook.evaluation.ranking import Ranking
 
 _NAMES = ("results.csv", "bd_rate.csv", "results.json", "plots")
@@ -47,8 +45,8 @@ def write_reports(
 ) -> None:
     """Write them all, each whole or not at all."""
     write_charts(out, comparison, ranking)  # first, as it may consult the last run's results
-    write_file(out / "results.csv", _as_csv(comparison.rows, COLUMNS))
-    write_file(out / "bd_rate.csv", _as_csv(ranking.rates, tuple(ranking.rates[0])))
+    write_file(out / "results.csv", as_csv(comparison.rows, COLUMNS))
+    write_file(out / "bd_rate.csv", as_csv(ranking.rates, tuple(ranking.rates[0])))
     report = {
         "machine": machine(),
         "reference": ranking.reference,
@@ -82,14 +80,3 @@ def summary(out: Path, comparison: Comparison, ranking: Ranking) -> str:
         f"{comparison.resumed} from an earlier run, {failed}{missed} out of their codec's reach."
     )
     return "\n".join(lines)
-
-
-def _as_csv(rows: list[Row], columns: tuple[str, ...]) -> bytes:
-    def cell(value: object) -> object:
-        if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-            return f"'{value}"  # or a spreadsheet would run a picture's name as a formula
-        return round(value, 5) if isinstance(value, float) else value
-
-    text = io.StringIO()
-    csv.writer(text).writerows([columns, *([cell(row[x]) for x in columns] for row in rows)])
-    return text.getvalue().encode(errors="backslashreplace")

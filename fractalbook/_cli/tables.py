@@ -1,5 +1,7 @@
-"""Rows of figures as text in columns."""
+"""Rows of figures, as text in columns or as CSV."""
 
+import csv
+import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -22,3 +24,16 @@ def table(rows: Sequence[Mapping[str, Any]], columns: Mapping[str, tuple[str, st
         for column, (_, form) in zip(cells, columns.values(), strict=True)
     ]
     return "\n".join("  ".join(line).rstrip() for line in zip(*padded, strict=True))
+
+
+def as_csv(rows: Sequence[Mapping[str, Any]], columns: tuple[str, ...]) -> bytes:
+    """The columns' names, and then the rows."""
+
+    def cell(value: object) -> object:
+        if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+            return f"'{value}"  # or a spreadsheet would run someone's text as a formula
+        return round(value, 5) if isinstance(value, float) else value
+
+    text = io.StringIO()
+    csv.writer(text).writerows([columns, *([cell(row[x]) for x in columns] for row in rows)])
+    return text.getvalue().encode(errors="backslashreplace")

@@ -19,7 +19,7 @@ class Borrowed(AssertionError):
 
 
 class Rules(NamedTuple):
-    """Modules, by their full names. A name also stands for every module under it."""
+    """Packages, modules and functions, by their full names. Each stands for all that is in it."""
 
     forbidden: tuple[str, ...]
     allowed: tuple[str, ...]
@@ -38,7 +38,7 @@ def own_work(function: Callable[..., Any], name: str, rules: Rules) -> Callable[
             return function(*arguments, **keywords)
         finally:
             sys.settrace(tracers[0])
-            threading.settrace(tracers[1])  # type: ignore[arg-type]
+            threading.settrace(tracers[1])
             if watch.borrowed:
                 raise Borrowed(
                     f"{name} calls {watch.borrowed}, and this is for you to write yourself"
@@ -51,24 +51,24 @@ class _Watch:
     """A tracer, as a debugger would set. It notes the first call that is forbidden."""
 
     def __init__(self, rules: Rules) -> None:
-        self._forbidden = tuple(f"{module}." for module in rules.forbidden)
-        self._allowed = tuple(f"{module}." for module in rules.allowed + _ALWAYS_ALLOWED)
+        self._forbidden = tuple(f"{name}." for name in rules.forbidden)
+        self._allowed = tuple(f"{name}." for name in rules.allowed + _ALWAYS_ALLOWED)
         self.borrowed = ""
 
     def __call__(self, frame: FrameType, _event: str, _detail: object) -> None:
-        module = _module_of(frame)
-        if module.startswith(self._forbidden) and not self.borrowed and not self._excused(frame):
-            self.borrowed = f"{module}{frame.f_code.co_name}"
+        name = _name_of(frame)
+        if name.startswith(self._forbidden) and not self.borrowed and not self._excused(frame):
+            self.borrowed = name.removesuffix(".")
 
     def _excused(self, frame: FrameType | None) -> bool:
-        """Whether the call is part of an import, or was made on behalf of an allowed module."""
-        while frame is not None and _module_of(frame) != f"{__name__}.":
-            if _module_of(frame).startswith(self._allowed) or frame.f_code.co_name == "<module>":
+        """Whether the call is part of an import, or was made on behalf of something allowed."""
+        while frame is not None and frame.f_globals is not globals():
+            if _name_of(frame).startswith(self._allowed) or frame.f_code.co_name == "<module>":
                 return True
             frame = frame.f_back
         return False
 
 
-def _module_of(frame: FrameType) -> str:
-    """With a dot at its end, so that it starts with each package that it is in, and with itself."""
-    return f"{frame.f_globals.get('__name__')}."
+def _name_of(frame: FrameType) -> str:
+    """A running function's full name. With a dot at its end, it starts with each that it is in."""
+    return f"{frame.f_globals.get('__name__')}.{frame.f_code.co_name}."

@@ -72,14 +72,18 @@ def _cells(page: str, solutions: bool) -> Iterator[Cell]:
                 yield prose("**Solution.**" if solutions else "*Your answer:*")
         elif block.kind == "solution-end":
             withheld = False
-        elif withheld and "check" not in block.tags:
-            continue
-        elif block.kind == "code-cell":
-            yield from _code_cells(block, page, solutions)
-        else:
-            yield prose(_text_of(block, page))
+        elif not withheld or "check" in block.tags:
+            yield from cells_of_block(block, page, solutions)
     if works := works_cited(page):
         yield prose(works)
+
+
+def cells_of_block(block: Block, page: str, solutions: bool = False) -> Iterator[Cell]:
+    """What one block of a page becomes: no cell, or one, or a figure and then its caption."""
+    if block.kind == "code-cell":
+        yield from _code_cells(block, page, solutions)
+    else:
+        yield prose(_text_of(block, page))
 
 
 def _text_of(block: Block, page: str) -> str:

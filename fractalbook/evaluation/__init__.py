@@ -7,6 +7,7 @@ True
 """
 
 from fractalbook.evaluation._baselines import BASELINES
+from fractalbook.evaluation._contest import Contest, Score, contest_pictures
 from fractalbook.evaluation._contract import CoderReport, check_coder
 from fractalbook.evaluation._curves import bd_rate
 from fractalbook.evaluation._measurement import Measurement, measure, round_trip
@@ -16,9 +17,12 @@ from fractalbook.evaluation._stored import stored_results
 __all__ = [
     "BASELINES",
     "CoderReport",
+    "Contest",
     "Measurement",
+    "Score",
     "bd_rate",
     "check_coder",
+    "contest_pictures",
     "improvements",
     "measure",
     "round_trip",

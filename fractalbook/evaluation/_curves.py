@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from fractalbook._core.errors import FractalbookError
 
@@ -31,6 +30,8 @@ def bd_rate(reference: Curve, other: Curve) -> float | None:
     >>> round(bd_rate([(100, 30), (200, 33)], [(80, 30), (160, 33)]))
     -20
     """
+    from scipy.interpolate import PchipInterpolator  # slow to import
+
     curves = _rising(reference), _rising(other)
     if min(map(len, curves)) < 2:
         return None

@@ -29,7 +29,7 @@ def bind(site: Site, front: PdfReader, body: PdfReader, headings: list[Heading])
         del parents[heading.depth :]
         bookmark = book.add_outline_item(
             heading.text,
-            first + index,
+            page_number=first + index,
             parent=parents[-1] if parents else None,
             fit=Fit.xyz(top=destination.top),
             is_open=False,

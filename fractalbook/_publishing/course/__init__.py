@@ -1,0 +1,1 @@
+"""A course for nbgrader: an assignment from each paper's workshop, and a contest."""

@@ -1,6 +1,7 @@
 """Checking a step of a student's coder: on random cases, and only if it is their own work."""
 
 import contextlib
+import gc
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -10,6 +11,7 @@ import numpy as np
 import pytest
 
 import fractalbook as fb
+from fractalbook._runtime.progress import progress
 from fractalbook.blocks import shrink
 from fractalbook.entropy import Writer
 from fractalbook.exercises import WrongAnswer, check_step
@@ -55,6 +57,21 @@ def test_a_students_own_work_passes_though_the_check_calls_the_package(halve, ca
 def test_a_call_to_the_package_is_found_however_it_is_made(halve):
     with pytest.raises(WrongAnswer, match=r"halve calls fractalbook\..*shrink"):
         check_step(check, halve=halve)
+
+
+def test_the_packages_rubbish_is_not_blamed_on_whoever_is_running_when_it_is_collected():
+    def halve(picture):
+        gc.collect()
+        return honest(picture)
+
+    def check_after_leaving_rubbish(rng, halve):
+        unfinished = [progress(range(3), "counting", "number")]
+        next(unfinished[0])
+        unfinished.append(unfinished)
+        del unfinished
+        assert halve(np.ones((16, 16))).shape == (8, 8)
+
+    check_step(check_after_leaving_rubbish, halve=halve)
 
 
 def test_a_failure_in_a_students_function_gives_their_line():

@@ -4,6 +4,7 @@ Python reports each function that starts while theirs is running. So it makes no
 other function was imported, or under what name. This stops a shortcut, and not a determined cheat.
 """
 
+import gc
 import sys
 import threading
 from collections.abc import Callable
@@ -32,6 +33,7 @@ def own_work(function: Callable[..., Any], name: str, rules: Rules) -> Callable[
     def watched(*arguments: Any, **keywords: Any) -> Any:
         watch = _Watch(rules)
         tracers = sys.gettrace(), threading.gettrace()
+        gc.callbacks.append(watch.note_collection)
         threading.settrace(watch)
         sys.settrace(watch)
         try:
@@ -39,6 +41,7 @@ def own_work(function: Callable[..., Any], name: str, rules: Rules) -> Callable[
         finally:
             sys.settrace(tracers[0])
             threading.settrace(tracers[1])
+            gc.callbacks.remove(watch.note_collection)
             if watch.borrowed:
                 raise Borrowed(
                     f"{name} calls {watch.borrowed}, and this is for you to write yourself"
@@ -53,11 +56,18 @@ class _Watch:
     def __init__(self, rules: Rules) -> None:
         self._forbidden = tuple(f"{name}." for name in rules.forbidden)
         self._allowed = tuple(f"{name}." for name in rules.allowed + _ALWAYS_ALLOWED)
+        self._is_collecting = False
         self.borrowed = ""
 
+    def note_collection(self, phase: str, _details: object) -> None:
+        """The garbage collector may close anyone's generator, which is not the student's doing."""
+        self._is_collecting = phase == "start"
+
     def __call__(self, frame: FrameType, _event: str, _detail: object) -> None:
+        if self.borrowed or self._is_collecting:
+            return
         name = _name_of(frame)
-        if name.startswith(self._forbidden) and not self.borrowed and not self._excused(frame):
+        if name.startswith(self._forbidden) and not self._excused(frame):
             self.borrowed = name.removesuffix(".")
 
     def _excused(self, frame: FrameType | None) -> bool:

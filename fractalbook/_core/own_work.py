@@ -64,7 +64,7 @@ class _Watch:
         self._is_collecting = phase == "start"
 
     def __call__(self, frame: FrameType, _event: str, _detail: object) -> None:
-        if self.borrowed or self._is_collecting:
+        if self.borrowed or self._is_collecting or frame.f_globals is globals():
             return
         name = _name_of(frame)
         if name.startswith(self._forbidden) and not self._excused(frame):

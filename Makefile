@@ -4,7 +4,7 @@ READY := .venv/ready
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 JS_TOOLS := .venv/node/node_modules/.bin
-JS_SOURCE := fractalbook/widgets/browser
+JS_SOURCE := fractalbook/widgets/browser fractalbook/_publishing/pdf
 
 .PHONY: book pdf check test lint lint-js format-js page results lab clean
 
@@ -15,7 +15,10 @@ book: $(READY)
 	$(BIN)/jupyter-book build . -W --keep-going
 
 # The whole book as _build/fractalbook.pdf, printed from the site by Chromium.
-pdf: book
+# The browser is looked for first, as the site takes minutes.
+pdf: $(READY)
+	$(BIN)/python -m fractalbook._publishing.pdf --find-chromium
+	$(MAKE) book
 	$(BIN)/python -m fractalbook._publishing.pdf
 
 # The quick loop: all that needs no book, no browser and no long search.

@@ -1,7 +1,6 @@
 """Fixtures for what may be absent: the papers' pictures, Chromium and the built site."""
 
 import os
-import shutil
 from functools import partial
 from pathlib import Path
 from unittest import mock
@@ -70,10 +69,12 @@ def own_plugins():
 def browser():
     from playwright.sync_api import sync_playwright
 
-    names = (os.environ.get("FRACTALBOOK_CHROMIUM", "chromium"), "chromium-browser")
-    program = next(filter(None, map(shutil.which, names)), None)
-    if not program:
-        absent("Chromium is not on the PATH, and FRACTALBOOK_CHROMIUM does not name it")
+    from fractalbook._publishing.pdf.printing import find_chromium
+
+    try:
+        program = find_chromium()
+    except fb.FractalbookError as error:
+        absent(str(error))
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=program, args=["--disable-quic"])
         yield chromium

@@ -1,5 +1,7 @@
 """Print the site in `_build/html` as `_build/fractalbook.pdf`. Run it in the project's root."""
 
+import argparse
+import logging
 import sys
 from pathlib import Path
 
@@ -24,8 +26,20 @@ def write_pdf(root: Path) -> Path:
     return path
 
 
-if __name__ == "__main__":
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--find-chromium", action="store_true", help="only look for the browser")
+    arguments = parser.parse_args()
+    # pypdf copies a colour profile for each picture, and then warns that it has too many objects.
+    logging.getLogger("pypdf").setLevel(logging.ERROR)
     try:
-        print(f"The book is in {write_pdf(Path.cwd())}")
+        if arguments.find_chromium:
+            print(f"The book will be printed by {find_chromium()}")
+        else:
+            print(f"The book is in {write_pdf(Path.cwd())}")
     except FractalbookError as error:
         sys.exit(f"error: {error}")
+
+
+if __name__ == "__main__":
+    main()

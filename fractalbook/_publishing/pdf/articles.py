@@ -11,8 +11,9 @@ from fractalbook._publishing.pdf.site import Page, Site
 
 _ARTICLE = re.compile(r'<article class="bd-article">.*</article>', re.S)
 
-# Links to headings and to the source's pages, a chapter's list of sections, and folded code.
-_SCREEN_ONLY = "a.headerlink, a:has(> .viewcode-link), .toctree-wrapper, details.above-input"
+# Most of a page's elements are of these two kinds, and it is far quicker never to parse them.
+_FOLDED_CODE = re.compile(r'<details class="[^"]*above-input">.*?</details>', re.S)
+_UNCOLOURED_TOKEN = re.compile(r'<span class="[npw]">([^<]*)</span>')
 
 
 def anchor(page_name: str, fragment: str = "") -> str:
@@ -30,10 +31,10 @@ def fragment_of(html: str) -> Tag:
 
 def read_article(site: Site, page: Page) -> Tag:
     """A page's text, whose links lead to anchors of the whole book."""
-    html = site.file(page).read_text(encoding="utf-8")
-    article = fragment_of(_ARTICLE.findall(html)[0])
-    for element in article.select(_SCREEN_ONLY):
-        element.decompose()
+    html = _ARTICLE.findall(site.file(page).read_text(encoding="utf-8"))[0]
+    article = fragment_of(_UNCOLOURED_TOKEN.sub(r"\1", _FOLDED_CODE.sub("", html)))
+    _drop_navigation(article)
+    _unfold(article)
     for element in article.find_all(id=True):
         element["id"] = anchor(page.name, str(element["id"]))
     article.attrs = {"id": anchor(page.name)}
@@ -45,6 +46,20 @@ def read_article(site: Site, page: Page) -> Tag:
     for still in article.find_all(class_="fb-still"):
         _caption_widget(still)
     return article
+
+
+def _drop_navigation(article: Tag) -> None:
+    """Remove the links to headings and to the source's pages, and a chapter's list of sections."""
+    for element in article.find_all(class_=["headerlink", "viewcode-link", "toctree-wrapper"]):
+        element.decompose()
+
+
+def _unfold(article: Tag) -> None:
+    """Show whatever is folded away and is not code, such as a long table."""
+    for summary in article.find_all("summary"):
+        summary.decompose()
+    for details in article.find_all("details"):
+        details.unwrap()
 
 
 def _point_into_book(link: Tag, site: Site, page: Page) -> None:
@@ -67,7 +82,8 @@ def _caption_widget(still: Tag) -> None:
     data = still.find_next_sibling("script")
     assert data is not None
     assert still.parent is not None
-    caption = fragment_of('<figcaption><span class="caption-number">Widget</span> </figcaption>')
+    caption = fragment_of('<figcaption><span class="widget-number"></span> </figcaption>')
     caption.append(f"{json.loads(data.text)['title']}.")
     figure = still.parent.wrap(fragment_of('<figure class="widget"></figure>'))
     figure.append(caption)
+    still.decompose()

@@ -28,7 +28,7 @@ def bind(site: Site, front: PdfReader, body: PdfReader, headings: list[Heading])
         index, destination = places[heading.anchor]
         del parents[heading.depth :]
         bookmark = book.add_outline_item(
-            heading.text,
+            title=heading.text,
             page_number=first + index,
             parent=parents[-1] if parents else None,
             fit=Fit.xyz(top=destination.top),

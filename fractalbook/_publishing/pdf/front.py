@@ -9,10 +9,11 @@ from fractalbook._publishing.pdf.styles import document
 _NOTE = """
 <p>This is the printed form of a book that is also a site and a set of Jupyter notebooks. Every
 figure and every output in it was made by running its code.</p>
-<p>Three things differ on paper. Each widget is a still, as it stands when its page is opened: to
-work its controls, go to the same section of the site or of the notebooks. The code that is folded
-away on the site, which sets up each section and draws its figures, is left out. And the solutions
-to the exercises are gathered at the back.</p>
+<p>Three things differ on paper. Each widget is a still, whose caption says in brackets how its
+controls stand: to work them, go to the same section of the site or of the notebooks. The code that
+is folded away on the site, which sets up each section and draws its figures, is left out: where the
+text speaks of a hidden cell, or code calls a helper that is not listed, look there. And the
+solutions to the exercises are gathered at the back.</p>
 """
 
 

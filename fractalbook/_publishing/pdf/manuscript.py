@@ -13,9 +13,11 @@ from fractalbook._publishing.pdf.styles import document
 _SOLUTIONS = "Solutions to the exercises"
 
 # MathJax is started by `preparing.js`. Its menu and its hidden MathML are of no use on paper.
+# Worse, the MathML can stand out past the margin, and Chromium then shrinks the whole book to fit.
 _MATHJAX = {
     "startup": {"typeset": False},
-    "options": {"enableMenu": False, "enableAssistiveMml": False},
+    "tex": {"packages": {"[-]": ["noundefined"]}},  # so an unknown command is an error
+    "options": {"enableMenu": False, "menuOptions": {"settings": {"assistiveMml": False}}},
     "chtml": {"matchFontHeight": False},
 }
 
@@ -49,17 +51,24 @@ def manuscript(site: Site) -> tuple[str, list[Heading]]:
     headings: list[Heading] = []
     for page in site.pages:
         article = read_article(site, page)
-        heading = _heading(article.select("h1")[0], anchor(page.name), page.depth, page.part)
+        heading = _heading(
+            article.find_all("h1", limit=1)[0], anchor(page.name), page.depth, page.part
+        )
         if page.depth == 0:
             chapters.append(_Chapter(heading, []))
         chapters[-1].articles.append(article)
         headings += [heading, *_subheadings(article, page.depth + 1)]
 
+    for chapter in chapters:
+        _number_widgets(chapter)
     solutions, solution_headings = _gather_solutions(chapters)
     if solution_headings:
         chapters.append(solutions)
         headings += [solutions.heading, *solution_headings]
-    _number_references(chapters, headings)
+    articles = [article for chapter in chapters for article in chapter.articles]
+    _number_references(articles, headings)
+    for article in articles:
+        _move_anchors_into_headings(article)
 
     # Chromium records where an anchor falls only if some link leads to it.
     links = "".join(f'<a href="#{heading.anchor}"></a>' for heading in headings)
@@ -88,6 +97,14 @@ def _subheadings(article: Tag, depth: int) -> list[Heading]:
     return headings
 
 
+def _number_widgets(chapter: _Chapter) -> None:
+    """Widgets are counted by chapter, as figures are, and apart from them."""
+    prefix = f"{chapter.heading.number}." if chapter.heading.number else ""
+    labels = [x for page in chapter.articles for x in page.find_all(class_="widget-number")]
+    for count, label in enumerate(labels, start=1):
+        label.string = f"Widget {prefix}{count}"
+
+
 def _gather_solutions(chapters: list[_Chapter]) -> tuple[_Chapter, list[Heading]]:
     """Move the solutions to a chapter of their own, and leave a link in each exercise."""
     opening = fragment_of(f'<article id="solutions"><h1>{_SOLUTIONS}</h1></article>')
@@ -110,15 +127,40 @@ def _gather_solutions(chapters: list[_Chapter]) -> tuple[_Chapter, list[Heading]
     return gathered, headings
 
 
-def _number_references(chapters: list[_Chapter], headings: list[Heading]) -> None:
-    """Paper cannot follow a link, so one to a chapter or a section says its number too."""
-    numbered = {f"#{heading.anchor}": heading for heading in headings if heading.number}
-    for chapter in chapters:
-        for article in chapter.articles:
-            for link in article.find_all("a", href=numbered.__contains__):
-                heading = numbered[str(link["href"])]
-                kind = "§" if heading.depth else "Chapter\N{NO-BREAK SPACE}"
-                link.append(f" ({kind}{heading.number})")
+def _number_references(articles: list[Tag], headings: list[Heading]) -> None:
+    """Paper cannot follow a link, so one to a chapter, a section or a part of one says where."""
+    by_anchor = {heading.anchor: heading for heading in headings if heading.number}
+    places = {}
+    for article in articles:
+        if heading := by_anchor.get(str(article["id"])):
+            kind = "§" if heading.depth else "Chapter\N{NO-BREAK SPACE}"
+            for target, _ in _section_anchors(article):
+                places[f"#{target['id']}"] = f"{kind}{heading.number}"
+    for article in articles:
+        here = places.get(f"#{article['id']}")
+        for link in article.find_all("a", href=places.__contains__):
+            if (place := places[str(link["href"])]) != here:
+                link.append(f" ({place})")
+
+
+def _move_anchors_into_headings(article: Tag) -> None:
+    """A section's box can begin at the foot of one page, and its heading be on the next."""
+    for target, heading in _section_anchors(article):
+        place = fragment_of(f'<span class="place" id="{target["id"]}"></span>')
+        del target["id"]
+        place.extend(list(heading.contents))
+        heading.append(place)
+
+
+def _section_anchors(article: Tag) -> list[tuple[Tag, Tag]]:
+    """Each element that names a page or a section of it, with the heading that it stands for."""
+    headings = article.find_all(["h1", "h2", "h3", "h4"])
+    anchors = [(article, headings[0])]
+    for heading in headings:
+        if heading.parent and heading.parent.name == "section":
+            labels = heading.find_previous_siblings("span", id=True)
+            anchors += [(target, heading) for target in (heading.parent, *labels)]
+    return anchors
 
 
 def _chapter_html(chapter: _Chapter, place: int) -> str:

@@ -1,17 +1,24 @@
 // Make a loaded document ready to print. It is laid out at the width of the printed text.
-async () => {
+// The file is an expression, which Playwright evaluates and waits for.
+(async () => {
   // A widget that plays by itself goes to its last frame.
   dispatchEvent(new Event("beforeprint"));
+  await widgetsAtRest();
+  document.querySelectorAll("figure.widget").forEach(completeCaption);
 
-  if (window.MathJax) {
+  document.body.hidden = false;
+  const { MathJax } = window; // the front matter has none
+  if (MathJax) {
     await MathJax.startup.promise;
     await MathJax.typesetPromise([...document.querySelectorAll(".math")]);
     const fault = document.querySelector("mjx-merror");
     if (fault) throw new Error(`a formula is wrong: ${fault.textContent}`);
   }
-  await widgetsAtRest();
   document.body.getBoundingClientRect(); // a font is not fetched until a layout needs it
   await document.fonts.ready;
+  // Drawings are made again for their width, a frame after they learn it.
+  await new Promise(requestAnimationFrame);
+  await new Promise(requestAnimationFrame);
   shrinkToFit();
   keepShortBlocksWhole();
 
@@ -22,9 +29,29 @@ async () => {
       if (Date.now() > deadline) throw new Error("a widget never finished its picture");
       await new Promise((resolve) => setTimeout(resolve, 200));
     }
-    // Drawings are made again for their width, a frame after they learn it.
-    await new Promise(requestAnimationFrame);
-    await new Promise(requestAnimationFrame);
+  }
+
+  /** After a widget's title comes what it says of its picture, and how its controls stand. */
+  function completeCaption(figure) {
+    const caption = figure.querySelector("figcaption");
+    for (const remark of figure.querySelectorAll(".fb-widget > .fb-caption")) {
+      caption.append(` ${remark.textContent}`);
+      remark.remove();
+    }
+    const controls = figure.querySelectorAll(".fb-controls .fb-label");
+    const settings = [...controls].map(settingOf).filter(Boolean);
+    if (settings.length) caption.append(` (${settings.join("; ")}.)`);
+  }
+
+  /** Such as "Wavelet: haar", or null for a control that holds no one value. */
+  function settingOf(label) {
+    const shown = label.parentElement.querySelectorAll(
+      ".fb-readout, [aria-pressed=true], option:checked, input:is([type=text], [type=number])",
+    );
+    const buttons = [...label.parentElement.querySelectorAll("button")].map((x) => x.textContent);
+    const isRowOfBits = new Set(buttons).size < buttons.length;
+    if (shown.length !== 1 || isRowOfBits) return null;
+    return `${label.textContent}: ${shown[0].textContent || shown[0].value}`;
   }
 
   /** Paper cannot scroll. Code that would be too small to read is wrapped as well. */
@@ -44,8 +71,18 @@ async () => {
   /** To keep a long block whole would leave much of a page empty. */
   function keepShortBlocksWhole() {
     const TALLEST = 260; // pixels, which is over a quarter of a page
-    const blocks = document.querySelectorAll("div.highlight, table, .admonition, .proof");
-    const short = [...blocks].filter((block) => block.offsetHeight < TALLEST);
-    for (const block of short) block.style.breakInside = "avoid";
+    const THREE_LINES = 70; // so few cannot be parted without leaving one alone
+    const TWO_LINES = 50; // so few after a heading only lead in to what follows
+    const whole = [
+      ...shorterThan(TALLEST, "div.highlight, table, .admonition, .proof"),
+      ...shorterThan(THREE_LINES, "p"),
+    ];
+    const leading = shorterThan(TWO_LINES, ":is(h1, h2, h3) + p:not(:last-child)");
+    for (const block of whole) block.style.breakInside = "avoid";
+    for (const block of leading) block.style.breakAfter = "avoid";
   }
-};
+
+  function shorterThan(pixels, selector) {
+    return [...document.querySelectorAll(selector)].filter((block) => block.offsetHeight < pixels);
+  }
+})();

@@ -28,7 +28,7 @@ def find_chromium() -> str:
     if named:
         raise FractalbookError(f"FRACTALBOOK_CHROMIUM names {named}, which is not a program")
     raise FractalbookError(
-        "printing needs Chromium: put it on the PATH, or name it in FRACTALBOOK_CHROMIUM"
+        "Chromium is needed: put it on the PATH, or name it in FRACTALBOOK_CHROMIUM"
     )
 
 

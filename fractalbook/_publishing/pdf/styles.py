@@ -23,13 +23,16 @@ _FACES = (("normal", "normal"), ("normal", "italic"), ("bold", "normal"), ("bold
 
 
 def document(site: Site, body: str) -> str:
-    """A whole HTML file. The colours of its code are those of the site's light theme."""
+    """A whole HTML file. The colours of its code are those of the site's light theme.
+
+    It is hidden until `preparing.js` shows it, or it would be laid out again and again as it loads.
+    """
     colours = (site.folder / "_static/pygments.css").as_uri()
     paper = files(__package__).joinpath("paper.css").read_text(encoding="utf-8")
     return (
         '<!doctype html><html lang="en-GB" data-theme="light"><meta charset="utf-8">'
         f'<title>{escape(site.title)}</title><link rel="stylesheet" href="{colours}">'
-        f"<style>{_font_rules()}{paper}</style><body>{body}</body></html>"
+        f"<style>{_font_rules()}{paper}</style><body hidden>{body}</body></html>"
     )
 
 

@@ -13,7 +13,7 @@ from scipy import ndimage
 import fractalbook as fb
 from fractalbook.blocks import orient, shrink
 from fractalbook.coders import mosaic
-from fractalbook.coders.mosaic import _decoding, _edges, _rounds
+from fractalbook.coders.mosaic import _decoding, _domain_search, _edges, _rounds
 from fractalbook.coders.mosaic._addresses import NOWHERE, unpacked
 from fractalbook.coders.mosaic._connection import stays_connected
 from fractalbook.coders.mosaic._optimiser import SHORTLIST, Optimiser
@@ -213,3 +213,18 @@ def test_the_options_are_obeyed():
 def test_it_beats_jpeg_2000_on_a_picture_that_it_was_not_made_for():
     picture = sample("ascent")[100:300, 200:456]
     assert quality(picture, "mosaic", ratio=48) > measure(picture, "jpeg2000", ratio=48).psnr + 0.5
+
+
+def test_the_search_finds_each_domains_energy_as_a_plain_sum_does():
+    planes = noise(8, 16, 16).astype(np.float32) - 128
+    window = np.zeros((16, 16), np.float32)
+    window[3:8, 2:11] = noise(5, 9, seed=1) / 255
+    phases = _domain_search._phases(window[None])[0]
+    assert np.allclose(_domain_search._sparse_fft(phases), np.fft.rfft2(phases), atol=1e-5)
+
+    spectra = [np.fft.rfft2(_domain_search._phases(x)) for x in (planes, planes**2)]
+    found = _domain_search._energies(np.concatenate(spectra), phases.tobytes(), window.sum())
+    for isometry, down, across in np.ndindex(8, 8, 8):
+        domain = np.roll(planes[isometry], (-2 * down, -2 * across), axis=(0, 1))
+        energy = np.sum(window * (domain - np.average(domain, weights=window)) ** 2)
+        assert found[isometry, down, across] == pytest.approx(energy, rel=1e-4)

@@ -1,5 +1,7 @@
 """The full search, which only fills shortlists: every second shift by FFT, then steps of one."""
 
+from functools import lru_cache, partial
+
 import numpy as np
 from scipy import fft
 
@@ -45,6 +47,7 @@ FOUND = 8
 _STRIDE = 2
 _PEAKS = 24  # of the correlation, that are looked at more closely
 _NEAR = 3  # steps from the centred domain that are all tried
+_SHAPES_KEPT = 48  # windows whose energies are remembered, at under a megabyte each
 _PARTNERS_SHARE = 0.8  # of its scale, that a term is expected to keep beside a second one
 
 
@@ -61,6 +64,14 @@ def _as_floats(spectra: Array) -> Array:
     return spectra.view(np.float32).reshape(*spectra.shape[:-2], -1)
 
 
+def _sparse_fft(squares: Array) -> Array:
+    """Exactly `rfft2`, but passing over the rows of zeros, which for a small range are most."""
+    halfway = np.zeros((*squares.shape[:-1], squares.shape[-1] // 2 + 1), np.complex64)
+    used = squares.any(axis=-1)
+    halfway[used] = fft.rfft(squares[used])
+    return fft.fft(halfway, axis=-2, overwrite_x=True)
+
+
 def _inverse_fft(spectra: Array, side: int) -> Array:
     """Exactly `irfft2`, but overwriting the spectra. Its copy of them would outgrow the cache."""
     halfway = fft.ifft(spectra, axis=-2, norm="forward", overwrite_x=True)
@@ -69,12 +80,31 @@ def _inverse_fft(spectra: Array, side: int) -> Array:
     return squares
 
 
+def _correlations(spectra: Array, ours: Array) -> Array:
+    """One folded square's correlation with each domain plane, at every second shift."""
+    side = ours.shape[-1]
+    sums = np.empty((len(spectra), side, side // 2 + 1), np.complex64)
+    _multiply(_as_floats(spectra), _as_floats(_sparse_fft(ours)), _as_floats(sums))
+    return _inverse_fft(sums, side)
+
+
+def _energies(spectra: Array, window: bytes, weight: float) -> Array:
+    """Each domain's energy about its mean, as seen through a folded window."""
+    side = spectra.shape[-2]
+    folded = np.frombuffer(window, np.float32).reshape(-1, side, side)
+    totals, squares = np.split(_correlations(spectra, folded), 2)
+    return np.maximum(squares - totals * totals * np.float32(1 / weight), 0)
+
+
 class DomainSearch:
     """The spectra of the domain planes, and the price of every point of their grid."""
 
     def __init__(self, planes: Array, period: int, prices: Prices) -> None:
         turned = planes.reshape(8, period, -1)[..., :period]
-        self._spectra = np.array([fft.rfft2(_phases(x)) for x in (turned, turned**2)])
+        spectra = np.concatenate([fft.rfft2(_phases(x)) for x in (turned, turned**2)])
+        self._spectra = spectra[:8]
+        # The energies are two thirds of the work, and most ranges share their shape with others.
+        self._energies = lru_cache(_SHAPES_KEPT)(partial(_energies, spectra))
         points = np.arange(0, period, _STRIDE)
         on_grid = (points[:, None] | points) % SPACINGS[:, None, None] == 0
         kinds = np.where(on_grid, prices.kinds[:, NEAR_KINDS:, None, None], np.inf).min(axis=1)
@@ -88,11 +118,11 @@ class DomainSearch:
         folded = np.zeros((2, _STRIDE**2, side, side), np.float32)
         runs, weight, where, partner = _pose(state, scratch, question, folded)
         if runs:
-            ours, sums = fft.rfft2(folded), np.empty((3, 8, side, side // 2 + 1), np.complex64)
-            _multiply(_as_floats(self._spectra), _as_floats(ours), _as_floats(sums))
-            sums = _inverse_fft(sums, side)
+            products = _correlations(self._spectra, folded[0])
+            energies = self._energies(folded[1].tobytes(), weight)
             peaks, columns = np.empty((8, side)), np.empty((8, side), np.int64)
-            _row_peaks(sums, sums.view(np.int32), self._prices[where[2]], weight, peaks, columns)
+            prices = self._prices[where[2]]
+            _row_peaks(products, products.view(np.int32), energies, prices, weight, peaks, columns)
             best = np.argsort(-peaks, axis=None, kind="stable")[:_PEAKS]
             starts = np.column_stack([*np.divmod(best, side), columns.ravel()[best]])
             worths, places = np.full(8 + len(best), -np.inf), np.full(8 + len(best), NOWHERE)
@@ -144,32 +174,33 @@ def _pose(
 
 @lean_kernel
 def _multiply(theirs: Array, ours: Array, sums: Array) -> None:
-    """The spectra of three correlations: target with domain, window with domain and its square."""
-    for isometry in range(8):
-        for which in range(3):
-            for phase in range(ours.shape[1]):
-                domain = theirs[which // 2, isometry, phase]
-                add_correlation(
-                    domain, ours[min(which, 1), phase], sums[which, isometry], phase == 0
-                )
+    """For each plane, the spectrum of its correlation with ours, summed over the phases."""
+    for plane in range(len(theirs)):
+        for phase in range(len(ours)):
+            add_correlation(theirs[plane, phase], ours[phase], sums[plane], phase == 0)
 
 
 @lean_kernel
 def _row_peaks(
-    sums: Array, bits: Array, prices: Array, weight: float, worths: Floats, columns: Ints
+    products: Array,
+    bits: Array,
+    energies: Array,
+    prices: Array,
+    weight: float,
+    worths: Floats,
+    columns: Ints,
 ) -> None:
     """The shift in each row that is worth most, with its scale unrounded; and that worth."""
-    share, faint = np.float32(1 / weight), np.float32(0.2 * weight)
-    most, zero = np.float32(MOST_STEPS * SCALE_STEP), np.float32(0)
+    faint = np.float32(0.2 * weight)
+    most = np.float32(MOST_STEPS * SCALE_STEP)
     for isometry in range(8):
-        for y in range(sums.shape[2]):
-            line, price = sums[0, isometry, y], prices[isometry, y]
-            totals, squares = sums[1, isometry, y], sums[2, isometry, y]
+        for y in range(products.shape[1]):
+            line, price, energy = products[isometry, y], prices[isometry, y], energies[isometry, y]
             for x in range(len(line)):
-                along, energy = abs(line[x]), max(squares[x] - totals[x] * totals[x] * share, zero)
-                scale = min(along / (energy + faint), most)
-                line[x] = scale * (along + along - scale * (energy + faint)) - price[x]
-            columns[isometry, y] = largest_place(bits[0, isometry, y])
+                along = abs(line[x])
+                scale = min(along / (energy[x] + faint), most)
+                line[x] = scale * (along + along - scale * (energy[x] + faint)) - price[x]
+            columns[isometry, y] = largest_place(bits[isometry, y])
             worths[isometry, y] = line[columns[isometry, y]]
 
 

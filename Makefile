@@ -1,17 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
-PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal
+# Each worker has one core, and the idle threads of OpenBLAS would spin on the others.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=8 --dist=worksteal
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 JS_TOOLS := .venv/node/node_modules/.bin
 JS_SOURCE := fractalbook/widgets/browser fractalbook/_publishing/pdf
 
-.PHONY: book pdf check test lint lint-js format-js page results lab clean
+.PHONY: book run-pages site pdf check test lint lint-js format-js page results lab clean
+
+book: run-pages
+	$(MAKE) site
 
 # Always from clean: an incremental build misses changes to the package and can hide a failed cell.
-book: $(READY)
+run-pages: $(READY)
 	rm -rf _build
 	$(BIN)/python -m fractalbook._publishing.execution
+
+site: $(READY)
 	$(BIN)/jupyter-book build . -W --keep-going
 
 # The whole book as _build/fractalbook.pdf, printed from the site by Chromium.
@@ -25,7 +31,9 @@ pdf: $(READY)
 check: lint
 	$(PYTEST) -m 'not slow'
 
-test: lint book
+# Sphinx and the linters each use one core, so they run side by side.
+test: run-pages
+	$(MAKE) --jobs=2 site lint
 	$(PYTEST)
 
 lint: $(READY) lint-js

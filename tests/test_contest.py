@@ -145,9 +145,10 @@ def test_the_table_ranks_the_entries_and_goes_on_past_those_that_fail(tmp_path, 
 
 def test_the_table_needs_entries_and_says_which_hang(tmp_path, capsys):
     main(["assignments", str(tmp_path)])
-    with pytest.raises(SystemExit):
-        main(["contest", str(tmp_path)])
-    assert "has no entries" in capsys.readouterr().err
+    for folder, complaint in ((tmp_path / "absent", "not a folder"), (tmp_path, "has no entries")):
+        with pytest.raises(SystemExit):
+            main(["contest", str(folder)])
+        assert complaint in capsys.readouterr().err
     hand_in(tmp_path, "asleep", "import time; time.sleep(600)")
     hand_in(tmp_path, "lost").unlink()
     main(["contest", str(tmp_path), "--timeout", "1"])

@@ -99,6 +99,8 @@ def contest(folder: str, sources: tuple[str, ...], timeout: float | None, wants_
     from fractalbook.evaluation.folders import find_pictures
     from fractalbook.samples import grey_square
 
+    if not Path(folder).is_dir():
+        raise FractalbookError(f"{quoted(folder)} is not a folder")
     notebooks = submissions(Path(folder))
     if not notebooks:
         raise FractalbookError(f"{quoted(folder)} has no entries, as submitted/STUDENT/contest")

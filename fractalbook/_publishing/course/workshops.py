@@ -88,10 +88,7 @@ def _with_picture(block: Block, seed: int) -> Block:
 
     def replacement(lines: re.Match[str]) -> str:
         size = re.findall(r"grey_square\(\w+, (\w+)\)", lines[0])[0]
-        return (
-            "from fractalbook.samples import random_picture\n\n"
-            f"{lines[1]} = random_picture({seed}, {size})  # this course's own"
-        )
+        return f"{lines[1]} = random_picture({seed}, {size})  # this course's own"
 
     return block._replace(body=OWN_PICTURE.sub(replacement, block.body))
 
@@ -110,7 +107,9 @@ def _test_of(step: Step, seed: int) -> str:
     """The check, with its last statement, the call of `check_step`, made once for each seed."""
     call = ast.parse(step.check).body[-1]
     definition = "\n".join(step.check.splitlines()[: call.lineno - 1])
-    seeds = (graded.seed_for(seed, f"{step.name} {k}") for k in range(1 + _HIDDEN_SEEDS))
+    # A measurement codes the course's one picture, whatever the seed, and that is slow.
+    hidden_count = _HIDDEN_SEEDS if _functions(step.stub) else 1
+    seeds = (graded.seed_for(seed, f"{step.name} {k}") for k in range(1 + hidden_count))
     visible, *hidden = (f"{ast.unparse(call).removesuffix(')')}, seed={each})" for each in seeds)
     hidden_tests = graded.HIDDEN_TESTS.format("\n".join(hidden))
     return f"{CHECK_TITLE}{definition}\n{visible}\n{hidden_tests}"

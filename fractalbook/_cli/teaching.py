@@ -10,6 +10,7 @@ from fractalbook._cli.tables import as_csv, table
 from fractalbook._core.errors import FractalbookError
 from fractalbook._io.files import quoted
 
+_GUESSABLE = 10**12
 _STANDINGS = {
     "place": ("place", "d"),
     "student": ("student", ""),
@@ -63,6 +64,8 @@ def assignments(folder: str, seed: int | None, force: bool) -> None:
     kept = course.write_course(Path(folder), seed, force)
     click.echo(f"the course in {quoted(folder)} has {', '.join(course.ASSIGNMENTS)}")
     click.echo(f"its seed is {seed}; keep that, {course.SEED_FILE} and source/ from the students")
+    if abs(seed) < _GUESSABLE:
+        click.echo("a student could find so short a seed by trying them all")
     if earlier not in (None, seed):
         click.echo(f"its seed was {earlier}, which still holds for all that is released or kept")
     _say_what_was_kept(kept)

@@ -41,6 +41,14 @@ def _name_set_up(_app: Sphinx, doctree: nodes.document) -> None:
             cell["prompt_show"], cell["prompt_hide"] = "Show the set-up", "Hide the set-up"
 
 
+def _drop_field_aliases(
+    _app: Sphinx, _what: str, _name: str, _thing: Any, _options: Any, lines: list[str]
+) -> None:
+    """Python gives each field of a named tuple a docstring that tells a reader nothing."""
+    if lines and lines[0].startswith("Alias for field number"):
+        lines.clear()
+
+
 def _drop_thebe(_app: Sphinx, _page: str, _template: str, context: dict[str, Any], _: Any) -> None:
     """The site runs no kernel, and Thebe's script, which is added twice, throws on each page."""
     context["script_files"][:] = [
@@ -82,6 +90,8 @@ def _point_buttons(
 def setup(app: Sphinx) -> dict[str, bool]:
     """Tell the pages' kernels, which inherit the environment, to give widgets' static views."""
     os.environ[STATIC_BUILD] = "1"
+    app.setup_extension("sphinx.ext.autodoc")
+    app.connect("autodoc-process-docstring", _drop_field_aliases)
     app.connect("doctree-read", _name_set_up)
     app.connect("doctree-resolved", _keep_contrast)
     app.connect("doctree-resolved", _mark_difficulty)

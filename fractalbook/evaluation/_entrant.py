@@ -43,15 +43,16 @@ _RULES = Rules(
 )
 
 _WRITING = os.O_WRONLY | os.O_RDWR | os.O_CREAT
-_CHANGING_FILES = {"os.link", "os.mkdir", "os.remove", "os.rename", "os.symlink", "os.truncate"}
-_REACHING_OUT = {"os.exec", "os.fork", "os.posix_spawn", "os.spawn", "os.system"}
-_REACHING_OUT |= {"subprocess.Popen", "socket.bind", "socket.connect", "socket.sendto"}
+_CHANGING_FILES = {"os.link", "os.mkdir", "os.remove", "os.rename", "os.rmdir", "os.symlink"}
+_CHANGING_FILES |= {"os.chmod", "os.setxattr", "os.truncate", "os.utime", "sqlite3.connect"}
+_REACHING_OUT = {"os.exec", "os.fork", "os.kill", "os.killpg", "os.posix_spawn", "os.spawn"}
+_REACHING_OUT |= {"os.system", "subprocess.Popen", "socket.bind", "socket.connect", "socket.sendto"}
 
 
 def _refuse_side_channels(event: str, details: tuple[Any, ...]) -> None:
     """An audit hook, which Python calls before it opens a file, starts a program, and so on."""
     if event in _REACHING_OUT:
-        raise PermissionError("an entry may not start programs or use the network")
+        raise PermissionError("an entry may not start programs, stop them, or use the network")
     if event in _CHANGING_FILES or (event == "open" and details[2] & _WRITING):
         callers = (frame.f_globals.get("__name__") for frame, _ in walk_stack(sys._getframe()))
         if "numba.core.caching" not in callers:  # which keeps the compiled loops

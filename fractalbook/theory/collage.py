@@ -26,9 +26,9 @@ class CollageErrors:
     """The two sides of the collage theorem, in one norm."""
 
     collage_error: float
-    """From the picture to its collage: what the encoder minimises."""
+    """From the picture to its collage, which is what the encoder minimises."""
     true_error: float
-    """From the picture to the attractor: what the viewer gets."""
+    """From the picture to the attractor, which is what the viewer gets."""
     contractivity: float
 
     @property
@@ -56,11 +56,11 @@ class PyramidErrors:
     """At the picture's own size, at half of it, and so on to the top of the pyramid."""
     contractivity: float
     top_error: float
-    """A bound on the true error at the top: exact if the map is constant there, else classical."""
+    """A bound on the top's true error. It is exact if the map is constant there, else classical."""
 
     @property
     def bound(self) -> float:
-        """On the true error: each level's collage error, plus contractivity × the bound above."""
+        """Each level's collage error, plus contractivity × the bound above, bounds its error."""
         bound = self.top_error
         for error in reversed(self.collage_errors[:-1]):
             bound = error + (self.contractivity and self.contractivity * bound)

@@ -70,9 +70,9 @@ FERN = IteratedFunctionSystem(
     ),
     np.array([(0, 0), (0, 1.6), (0, 1.6), (0, 0.44)]),
 )
-"""Barnsley's fern: the stalk, all above the lowest two fronds, and those two fronds."""
+"""Barnsley's fern. Its maps make the stalk, all above the lowest two fronds, and those two."""
 
 SIERPINSKI = IteratedFunctionSystem(
     np.array([np.eye(2) / 2] * 3), np.array([(0, 0), (0.5, 0), (0.25, 0.5)])
 )
-"""Sierpiński's triangle: three copies at half the size."""
+"""Sierpiński's triangle, which is three copies at half the size."""

@@ -134,7 +134,7 @@ class JacquinCode(BlockCode):
 
     @property
     def kinds(self) -> Ints:
-        """For each transformation: 0 for shade, 1 for midrange and 2 for either kind of edge."""
+        """For each transformation, 0 for shade, 1 for midrange and 2 for either kind of edge."""
         return self._transformations[:, KIND]
 
     @property

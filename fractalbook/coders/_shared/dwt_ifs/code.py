@@ -59,7 +59,7 @@ class DwtIfsCode(SubtreeCode):
     """The coarsest bands, and terms for each range. From a `Search` or `fractalbook.read_code`."""
 
     modes: Ints
-    """For the grid of ranges: 0 for a zerotree, 1 to 4 for so many terms, 5 for directional."""
+    """For the grid of ranges, 0 for a zerotree, 1 to 4 for so many terms, 5 for directional."""
     _gain_steps: Ints = field(repr=False)  # one for each term, range by range
     _words: Ints = field(repr=False)  # likewise
     _low_bands: LowBands = field(repr=False)

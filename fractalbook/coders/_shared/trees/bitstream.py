@@ -73,7 +73,7 @@ class TreeCode(SubtreeCode):
 
     @property
     def squares(self) -> Ints:
-        """Every subtree that has a mode, coarsest first: top, left, side, `Mode` and direction.
+        """Every subtree that has a mode, coarsest first, as top, left, side, `Mode` and direction.
 
         The direction is −1 unless the code is oriented.
         """

@@ -60,7 +60,7 @@ class PyramidErrors:
 
     @property
     def bound(self) -> float:
-        """Each level's collage error, plus contractivity × the bound above, bounds its error."""
+        """On the true error, by each level's collage error plus contractivity × the bound above."""
         bound = self.top_error
         for error in reversed(self.collage_errors[:-1]):
             bound = error + (self.contractivity and self.contractivity * bound)

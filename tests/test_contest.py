@@ -44,7 +44,9 @@ CHEATS = {
     "a global variable": (
         "KeyError",
         "seen = {}\n"
-        "def encode(plane, coarseness): seen[0] = plane; return b'0'\n"
+        "def encode(plane, coarseness):\n"
+        "    seen[0] = plane\n"
+        "    return bytes(int(9999 / (1 + coarseness)))\n"
         "def decode(data, shape): return seen[0]",
     ),
     "a file": (

@@ -107,10 +107,10 @@ class Contest:
         name, files_by_ratio = entry.encode(self._pictures)
         rates = [self._rate(files) for files in files_by_ratio]
         if not rates or max(rates) < _LEAST_SPAN * min(rates):
+            listed = ", ".join(f"{rate:.2f} bpp" for rate in rates) or "none small enough"
             raise FractalbookError(
                 f"between {_RATIOS[0]}:1 and {_RATIOS[-1]}:1 its files must grow by half at least, "
-                f"but it met {len(rates)} of the {len(_RATIOS)} ratios"
-                + "".join(f", with {rate:.2f} bpp" for rate in rates)
+                f"but the rates that it gives are: {listed}"
             )
         curve = [
             self._point(files, entry.decode(files, self._pictures)) for files in files_by_ratio

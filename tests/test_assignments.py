@@ -178,7 +178,9 @@ def mistaken(name, answers):
 def test_nbgrader_gives_a_solution_full_marks_a_mistake_some_and_a_blank_none(tmp_path, name):
     source = nbformat.read(write(tmp_path, "--seed", SEED)[name], 4)
     nbformat.validate(source)
+    (tmp_path / "source/contest/entry.py").write_text("# as running the lecturer's copy leaves it")
     nbgrader(tmp_path, "generate_assignment", name)
+    assert [path.name for path in (tmp_path / "release" / name).iterdir()] == [f"{name}.ipynb"]
     released = nbformat.read(tmp_path / f"release/{name}/{name}.ipynb", 4)
 
     hidden = re.findall(r"BEGIN HIDDEN TESTS(.*?)END HIDDEN", json.dumps(source))

@@ -21,6 +21,9 @@ c = get_config()  # noqa: F821
 
 c.CourseDirectory.course_id = "fractalbook"
 
+# Running your copy of the contest saves its model entry as entry.py, which must not be handed out.
+c.CourseDirectory.ignore = [".ipynb_checkpoints", "*.pyc", "__pycache__", "feedback", "entry.py"]
+
 # Seconds for one cell. The contest stops an entry by itself after 240.
 c.Execute.timeout = 300
 

@@ -54,7 +54,7 @@ def sample(name: str, size: int = _SIDE, *, colour: bool = False) -> Pixels:
     if picture.ndim == 2:
         return to_pixels(shrink(picture, _SIDE // size))
     red, green, blue = shrink(np.moveaxis(picture, 2, 0), _SIDE // size)
-    luma = 0.299 * red + 0.587 * green + 0.114 * blue
+    luma = _LUMA[0] * red + _LUMA[1] * green + _LUMA[2] * blue
     return to_pixels(np.dstack([red, green, blue]) if colour else luma)
 
 
